@@ -1,0 +1,1 @@
+//! FIT, cycle metrics, calibration and the strain observer.

@@ -1,0 +1,1 @@
+//! The virtual bench: emulated instruments around one simulated wire.

@@ -1,0 +1,169 @@
+//! Rig time: real, scaled or virtual.
+//!
+//! A moment is the [`Duration`] since the clock was made. Drivers, emulators and the rig loop wait only through a
+//! [`Clock`], so the same code runs against hardware and through hours of virtual time in a second.
+
+mod lockstep;
+mod speed;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub use lockstep::Hold;
+use lockstep::Lockstep;
+pub use speed::Speed;
+
+#[derive(Clone)]
+pub struct Clock(Source);
+
+#[derive(Clone)]
+enum Source {
+    Wall { origin: Instant, factor: f64 },
+    Lockstep(Arc<Lockstep>),
+}
+
+impl Clock {
+    /// The machine's monotonic clock.
+    pub fn real() -> Self {
+        Self::scaled(1.0)
+    }
+
+    /// The machine's clock times `factor`, for a sped-up bench in another process.
+    pub fn scaled(factor: f64) -> Self {
+        Self(Source::Wall { origin: Instant::now(), factor })
+    }
+
+    /// Virtual time, which moves only when every task of [`Clock::block_on`] waits, and no faster than `speed`.
+    /// A busy machine slows it down but never makes a task late.
+    pub fn lockstep(speed: Speed) -> Self {
+        Self(Source::Lockstep(Arc::new(Lockstep::new(speed))))
+    }
+
+    pub fn now(&self) -> Duration {
+        match &self.0 {
+            Source::Wall { origin, factor } => origin.elapsed().mul_f64(*factor),
+            Source::Lockstep(lockstep) => lockstep.now(),
+        }
+    }
+
+    pub async fn sleep_until(&self, moment: Duration) {
+        match &self.0 {
+            Source::Wall { .. } if moment <= self.now() => {}
+            Source::Wall { origin, factor } => {
+                tokio::time::sleep_until((*origin + moment.div_f64(*factor)).into()).await;
+            }
+            Source::Lockstep(lockstep) => lockstep.sleep_until(moment).await,
+        }
+    }
+
+    pub async fn sleep(&self, span: Duration) {
+        self.sleep_until(self.now() + span).await;
+    }
+
+    /// The output of `work`, or `None` if `deadline` comes first.
+    pub async fn before<T>(&self, deadline: Duration, work: impl Future<Output = T>) -> Option<T> {
+        tokio::select! {
+            biased;
+            output = work => Some(output),
+            () = self.sleep_until(deadline) => None,
+        }
+    }
+
+    /// How long to wait, in rig time, for something allowed `limit`. Scaling the clock does not make the operating
+    /// system faster, so on a scaled clock a time limit keeps its real length.
+    pub fn patience(&self, limit: Duration) -> Duration {
+        match &self.0 {
+            Source::Wall { factor, .. } => limit.mul_f64(factor.max(1.0)),
+            Source::Lockstep(_) => limit,
+        }
+    }
+
+    pub fn is_virtual(&self) -> bool {
+        self.as_lockstep().is_some()
+    }
+
+    pub fn speed(&self) -> Speed {
+        match &self.0 {
+            Source::Wall { factor, .. } => Speed::Times(*factor),
+            Source::Lockstep(lockstep) => lockstep.speed(),
+        }
+    }
+
+    /// Changes the speed of virtual time. Returns false on any other clock.
+    pub fn set_speed(&self, speed: Speed) -> bool {
+        self.as_lockstep().inspect(|lockstep| lockstep.set_speed(speed)).is_some()
+    }
+
+    /// While resting, virtual time runs no faster than real time, so an idle rig does not occupy a core.
+    pub fn set_resting(&self, resting: bool) {
+        if let Some(lockstep) = self.as_lockstep() {
+            lockstep.set_resting(resting);
+        }
+    }
+
+    /// Stops virtual time until the guard is dropped, around a wait for the kernel or another thread.
+    /// Drop it in a task of this clock's runtime. On other clocks it does nothing.
+    pub fn hold(&self) -> Hold {
+        Hold::new(self.as_lockstep().cloned())
+    }
+
+    /// Runs `main` and all it spawns on this thread, on this clock. Tasks on virtual time must not use tokio's timers.
+    pub fn block_on<T: Send + 'static>(&self, main: impl Future<Output = T> + Send + 'static) -> std::io::Result<T> {
+        let mut builder = tokio::runtime::Builder::new_current_thread();
+        if let Some(lockstep) = self.as_lockstep().cloned() {
+            builder.on_thread_park(move || lockstep.advance());
+        }
+        let runtime = builder.enable_all().build()?;
+        // As a task, `main` counts as runnable when the runtime decides whether everything waits.
+        runtime.block_on(runtime.spawn(main)).map_err(|error| match error.try_into_panic() {
+            Ok(panic) => std::panic::resume_unwind(panic),
+            Err(cancelled) => std::io::Error::other(cancelled),
+        })
+    }
+
+    fn as_lockstep(&self) -> Option<&Arc<Lockstep>> {
+        match &self.0 {
+            Source::Wall { .. } => None,
+            Source::Lockstep(lockstep) => Some(lockstep),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DAY: Duration = Duration::from_secs(86_400);
+
+    #[test]
+    fn virtual_time_jumps_from_deadline_to_deadline() {
+        let clock = Clock::lockstep(Speed::Max);
+        let inner = clock.clone();
+        let outcome = clock.block_on(async move {
+            let late = inner.before(DAY, inner.sleep(2 * DAY)).await;
+            let in_time = inner.before(9 * DAY, inner.sleep(Duration::from_nanos(1))).await;
+            (late, in_time, inner.now())
+        });
+        assert_eq!(outcome.unwrap(), (None, Some(()), DAY + Duration::from_nanos(1)));
+    }
+
+    #[test]
+    fn a_hold_stops_virtual_time_while_another_thread_works() {
+        let clock = Clock::lockstep(Speed::Max);
+        let inner = clock.clone();
+        let outcome = clock.block_on(async move {
+            let _hold = inner.hold();
+            let work = tokio::task::spawn_blocking(|| std::thread::sleep(Duration::from_millis(20)));
+            (inner.before(Duration::from_millis(1), work).await.is_some(), inner.now())
+        });
+        assert_eq!(outcome.unwrap(), (true, Duration::ZERO));
+    }
+
+    #[test]
+    fn paced_time_is_never_ahead_of_its_speed() {
+        let clock = Clock::lockstep(Speed::Times(10.0));
+        let (inner, started) = (clock.clone(), Instant::now());
+        clock.block_on(async move { inner.sleep(Duration::from_millis(500)).await }).unwrap();
+        assert!(started.elapsed() >= Duration::from_millis(40));
+    }
+}

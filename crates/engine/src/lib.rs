@@ -1,0 +1,1 @@
+//! The rig loop: alignment, interlocks, sequencer, regulators and twin.

@@ -1,0 +1,1 @@
+//! Drivers for drives, load cells and power stages.

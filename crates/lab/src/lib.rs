@@ -1,0 +1,1 @@
+//! A rig with its records: runs, specimens, the queue and recovery.

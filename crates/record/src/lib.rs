@@ -1,0 +1,1 @@
+//! What the rig measures and remembers, as plain data.

@@ -1,0 +1,1 @@
+//! REST, WebSocket, OpenAPI, access and the embedded console.

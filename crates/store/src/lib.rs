@@ -1,0 +1,1 @@
+//! The SQLite database: one writer, a read-only pool.
