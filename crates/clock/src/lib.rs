@@ -108,7 +108,10 @@ impl Clock {
     }
 
     /// Runs `main` and all it spawns on this thread, on this clock. Tasks on virtual time must not use tokio's timers.
-    pub fn block_on<T: Send + 'static>(&self, main: impl Future<Output = T> + Send + 'static) -> std::io::Result<T> {
+    pub fn block_on<T: Send + 'static>(
+        &self,
+        main: impl Future<Output = T> + Send + 'static,
+    ) -> std::io::Result<T> {
         let mut builder = tokio::runtime::Builder::new_current_thread();
         if let Some(lockstep) = self.as_lockstep().cloned() {
             builder.on_thread_park(move || lockstep.advance());

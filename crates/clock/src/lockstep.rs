@@ -34,8 +34,14 @@ struct State {
 
 impl Lockstep {
     pub(crate) fn new(speed: Speed) -> Self {
-        let state =
-            State { timers: BTreeMap::new(), next_serial: 0, holds: 0, speed, resting: false, due: Instant::now() };
+        let state = State {
+            timers: BTreeMap::new(),
+            next_serial: 0,
+            holds: 0,
+            speed,
+            resting: false,
+            due: Instant::now(),
+        };
         Self { now_ns: AtomicU64::new(0), state: Mutex::new(state) }
     }
 

@@ -30,7 +30,8 @@ pub fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, InputError> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let line = error.span().map(|span| line_at(text, span.start));
         let source = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
-        let message = format!("not valid TOML at `{}`: {}", excerpt(source.trim(), 60), error.message().trim());
+        let message =
+            format!("not valid TOML at `{}`: {}", excerpt(source.trim(), 60), error.message().trim());
         InputError { field: String::new(), line, message }
     })?;
     json_tree(toml::Value::Table(table)).and_then(from_value).map_err(|error| with_line(error, text))
@@ -39,8 +40,8 @@ pub fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, InputError> {
 pub fn from_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, InputError> {
     check_size(bytes.len())?;
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let tree =
-        serde_json::from_slice(bytes).map_err(|error| InputError::new("", format!("not valid JSON: {error}")))?;
+    let tree = serde_json::from_slice(bytes)
+        .map_err(|error| InputError::new("", format!("not valid JSON: {error}")))?;
     from_value(tree)
 }
 
@@ -50,7 +51,8 @@ pub fn from_value<T: DeserializeOwned>(tree: Value) -> Result<T, InputError> {
         let text = error.into_inner().to_string();
         let mut fault = split_nested(&text).within(path.trim_start_matches('.'));
         if let Some(missing) = fault.message.strip_prefix("missing field `") {
-            fault = InputError::new(missing.trim_end_matches('`'), "is required but missing").within(&fault.field);
+            fault = InputError::new(missing.trim_end_matches('`'), "is required but missing")
+                .within(&fault.field);
         }
         InputError::new(excerpt(&fault.field, 200), excerpt(&reword(&fault.message), 600))
     })
@@ -89,7 +91,8 @@ fn json_tree(value: toml::Value) -> Result<Value, InputError> {
 /// Puts serde's messages into an operator's words, and names the nearest known key.
 fn reword(message: &str) -> String {
     for (prefix, noun) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        let Some((given, rest)) = message.strip_prefix(prefix).and_then(|rest| rest.rsplit_once("`, expected"))
+        let Some((given, rest)) =
+            message.strip_prefix(prefix).and_then(|rest| rest.rsplit_once("`, expected"))
         else {
             continue;
         };
@@ -103,8 +106,11 @@ fn reword(message: &str) -> String {
         return format!("unknown {noun} `{given}`; the nearest is `{nearest}` (known: {})", known.join(", "));
     }
     let mut message = message.replace("expected f64", "expected a number");
-    for (name, largest) in [("u8", u8::MAX.into()), ("u16", u16::MAX.into()), ("u32", u32::MAX.into()), ("u64", u64::MAX)] {
-        message = message.replace(&format!("expected {name}"), &format!("expected a whole number from 0 to {largest}"));
+    for (name, largest) in
+        [("u8", u8::MAX.into()), ("u16", u16::MAX.into()), ("u32", u32::MAX.into()), ("u64", u64::MAX)]
+    {
+        message = message
+            .replace(&format!("expected {name}"), &format!("expected a whole number from 0 to {largest}"));
     }
     message
 }

@@ -38,7 +38,8 @@ impl fmt::Display for InputError {
 
 /// Users' text as it goes into a message: short, and free of control characters.
 pub(crate) fn excerpt(text: &str, max_chars: usize) -> String {
-    let mut shown: String = text.chars().take(max_chars).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let mut shown: String =
+        text.chars().take(max_chars).map(|c| if c.is_control() { ' ' } else { c }).collect();
     if text.chars().nth(max_chars).is_some() {
         shown.push('…');
     }

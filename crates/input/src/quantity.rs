@@ -31,7 +31,8 @@ impl Dimension {
         if comma_may_group_thousands(digits) {
             return Err(refuse("is ambiguous, as the comma may mark decimals or thousands"));
         }
-        let number: f64 = digits.replace(',', ".").parse().map_err(|_| refuse("does not start with a number"))?;
+        let number: f64 =
+            digits.replace(',', ".").parse().map_err(|_| refuse("does not start with a number"))?;
         let value = self.convert(number, symbol).ok_or_else(|| {
             let known: Vec<&str> = self.units.iter().map(|unit| unit.0).collect();
             refuse(&format!("has a unit that is not one of {}", known.join(", ")))
@@ -50,7 +51,9 @@ impl Dimension {
             "°C" => number + 273.15,
             "°F" => (number + 459.67) * size,
             // Dividing by a whole number keeps "310 mW" the same double as 0.31.
-            _ if size < 1.0 && (size.recip().round() * size - 1.0).abs() < 1e-12 => number / size.recip().round(),
+            _ if size < 1.0 && (size.recip().round() * size - 1.0).abs() < 1e-12 => {
+                number / size.recip().round()
+            }
             _ => number * size,
         })
     }

@@ -41,7 +41,8 @@ pub fn untag<'de, D: Deserializer<'de>, T>(
     tag: &'static str,
     read: impl FnOnce(serde_path_to_error::Deserializer<'_, '_, Value>) -> Result<T, serde_json::Error>,
 ) -> Result<T, D::Error> {
-    let nested = |field: &str, message: &str| D::Error::custom(format!("{PATH_MARK}{field}{PATH_MARK}{message}"));
+    let nested =
+        |field: &str, message: &str| D::Error::custom(format!("{PATH_MARK}{field}{PATH_MARK}{message}"));
     let mut table = Map::deserialize(source)?;
     let variant = match table.remove(tag) {
         Some(Value::String(variant)) => variant,

@@ -38,7 +38,9 @@ fn quantities_read_as_people_write_them() {
 
 #[test]
 fn doubtful_quantities_are_refused_with_the_reason() {
-    for (text, reason) in [("1,000 mW", "ambiguous"), ("310 MW", "mW, W"), ("NaN", "number"), ("1e999 W", "too large")] {
+    for (text, reason) in
+        [("1,000 mW", "ambiguous"), ("310 MW", "mW, W"), ("NaN", "number"), ("1e999 W", "too large")]
+    {
         let message = text.parse::<Power>().unwrap_err();
         assert!(message.contains(reason), "{message}");
     }
