@@ -91,6 +91,14 @@ quantities! {
     Voltage, "a voltage", "5 V", [("V", 1.0), ("mV", 1e-3)];
     Resistance, "a resistance", "20 Ω", [("Ω", 1.0), ("mΩ", 1e-3), ("kΩ", 1e3)];
     Temperature, "a temperature", "25 °C", [("K", 1.0), ("°C", 1.0), ("°F", 5.0 / 9.0)];
+    StressPerKelvin, "a stress per kelvin", "7 MPa/K", [("MPa/K", 1e6), ("Pa/K", 1.0), ("kPa/K", 1e3)];
+    PerKelvin, "a temperature coefficient", "1.4e-3 /K", [("/K", 1.0), ("%/K", 1e-2), ("ppm/K", 1e-6)];
+    Density, "a density", "6500 kg/m³", [("kg/m³", 1.0), ("g/cm³", 1e3)];
+    SpecificHeat, "a specific heat", "450 J/(kg·K)", [("J/(kg·K)", 1.0), ("J/(g·K)", 1e3), ("kJ/(kg·K)", 1e3)];
+    LatentHeat, "a latent heat", "22 kJ/kg", [("kJ/kg", 1e3), ("J/kg", 1.0), ("J/g", 1e3)];
+    HeatTransfer, "a heat transfer coefficient", "235 W/(m²·K)", [("W/(m²·K)", 1.0)];
+    Resistivity, "a resistivity", "0.8 µΩ·m", [("µΩ·m", 1e-6), ("Ω·m", 1.0), ("µΩ·cm", 1e-8)];
+    Volume, "a volume", "50000 nm³", [("nm³", 1e-27), ("µm³", 1e-18), ("mm³", 1e-9), ("m³", 1.0)];
     Time, "a duration", "2 s", [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("min", 60.0), ("h", 3600.0)];
     Frequency, "a rate", "100 Hz", [("Hz", 1.0), ("kHz", 1e3), ("/s", 1.0)];
     DataSize, "a size", "200 MB", [("MB", 1e6), ("B", 1.0), ("kB", 1e3), ("GB", 1e9), ("MiB", 1_048_576.0), ("GiB", 1_073_741_824.0)];

@@ -1,1 +1,29 @@
-//! The physics of a shape memory alloy wire.
+//! The physics of a shape memory alloy wire. No I/O, no clock, and no allocation in a step.
+//!
+//! A [`Material`] and a [`Geometry`] make a [`Wire`], which holds parameters only. [`Hybrid`] and
+//! [`Mas`] hold a wire's state and step it. Bad parameters are refused by name when the wire is built,
+//! so a step cannot fail. Values are in SI units; tension and elongation are positive.
+
+mod branch;
+mod hybrid;
+mod mas;
+mod material;
+mod memory;
+mod mode;
+mod outer_loop;
+mod root;
+mod signals;
+mod thermal;
+mod wire;
+
+pub use hybrid::{Hybrid, HybridState};
+pub use mas::{Mas, MasState, Slack};
+pub use material::{
+    Branch, Electrical, Kinetics, Material, Mechanical, MinorLoops, NominalGeometry, Parameter,
+    TemperatureSlope, Thermal,
+};
+pub use memory::MAX_REVERSALS;
+pub use mode::{Edge, Mode};
+pub use signals::{Input, Output};
+pub use smarig_input::InputError;
+pub use wire::{Geometry, Wire};

@@ -1,0 +1,53 @@
+//! What holds the wire's end. Clamps, a weight and a spring all give the stress as one form in x.
+
+use crate::wire::Physics;
+
+/// `σ(x) = max(least, pull − relief·x) / (give + softening·x)`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Grip {
+    /// The input: a strain, or for a weight a stress.
+    pub pull: f64,
+    pub relief: f64,
+    pub give: f64,
+    pub softening: f64,
+    /// 0 for a wire that goes slack, and −∞ for one that can push.
+    pub least: f64,
+}
+
+impl Grip {
+    #[inline]
+    pub fn clamps(physics: &Physics, strain: f64) -> Self {
+        Self {
+            pull: strain,
+            relief: physics.transformation_strain,
+            give: physics.austenite_per_pa,
+            softening: physics.softening_per_pa,
+            least: 0.0,
+        }
+    }
+
+    #[inline]
+    pub fn weight(stress_pa: f64) -> Self {
+        Self { pull: stress_pa, relief: 0.0, give: 1.0, softening: 0.0, least: 0.0 }
+    }
+
+    #[inline]
+    pub fn give_at(&self, x: f64) -> f64 {
+        self.give + self.softening * x
+    }
+
+    #[inline]
+    pub fn is_taut(&self, x: f64) -> bool {
+        self.pull - self.relief * x >= self.least
+    }
+
+    /// The strain between the wire's ends.
+    #[inline]
+    pub fn strain(&self, physics: &Physics, x: f64) -> f64 {
+        if self.relief == 0.0 {
+            physics.transformation_strain * x + physics.compliance_per_pa(x) * self.pull
+        } else {
+            self.pull
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The hybrid model: while the wire transforms, its stress is on a hysteresis branch.
+
+mod edges;
+mod grip;
+mod solve;
+mod state;
+mod substep;
+
+use smarig_input::InputError;
+
+use crate::memory::{Memory, is_loading};
+use crate::signals::{STEP_RANGE_S, STRAIN_RANGE, TEMPERATURE_RANGE_K, limited};
+use crate::thermal::Cooling;
+use crate::{Edge, Input, Mode, Output, Slack, Wire};
+use edges::{EdgeLog, Passage};
+use grip::Grip;
+use solve::{Balance, Place, Solution};
+pub use state::HybridState;
+
+/// A wire under the hybrid model. Stepping it allocates nothing.
+#[derive(Debug, Clone)]
+pub struct Hybrid {
+    wire: Wire,
+    strain: f64,
+    temperature_k: f64,
+    mode: Mode,
+    place: Place,
+    cooling: Cooling,
+    memory: Memory,
+    edges: EdgeLog,
+}
+
+/// A solved substep that has not been taken yet.
+struct Trial {
+    solution: Solution,
+    strain: f64,
+    temperature_k: f64,
+}
+
+impl Hybrid {
+    /// Starts at the steady temperature, on the outer loading branch.
+    pub fn start(wire: &Wire, input: Input) -> Self {
+        Self::start_with(wire, input, Slack::Clamped)
+    }
+
+    /// As [`Self::start`], under a given stress.
+    pub fn start_at_stress(wire: &Wire, stress_pa: f64, power_w: f64, ambient_k: f64) -> Self {
+        let mut model = Self::austenite(wire);
+        model.settle_at_stress(stress_pa, wire.limited_steady_k(power_w, ambient_k, model.temperature_k));
+        model.edges.clear();
+        model
+    }
+
+    /// The MAS model starts in the same balance, in which it may have to push.
+    pub(crate) fn start_with(wire: &Wire, input: Input, slack: Slack) -> Self {
+        let mut model = Self::austenite(wire);
+        let least = if slack == Slack::Clamped { 0.0 } else { f64::NEG_INFINITY };
+        let steady_k = wire.limited_steady_k(input.power_w, input.ambient_k, model.temperature_k);
+        model.settle_in(Grip { least, ..model.clamps(input.strain) }, steady_k);
+        model.edges.clear();
+        model
+    }
+
+    /// Goes on from a saved state. On a different wire, the next step moves to that wire's branch.
+    pub fn resume(wire: &Wire, state: &HybridState) -> Result<Self, InputError> {
+        let memory = state.checked_memory(wire)?;
+        let (x, depth) = (state.martensite_fraction, state.reversals.len());
+        if !memory.spans(depth, x) {
+            let message = "expected a value between the last two reversals";
+            return Err(InputError::new("martensite_fraction", message));
+        }
+        let depth = if x > 0.0 && x < 1.0 { depth } else { 0 };
+        let place = Place::new(&wire.0, &memory, x, depth, 0);
+        Ok(Self::assemble(wire, memory, place, state.strain, state.temperature_k))
+    }
+
+    /// Advances by `dt_s`, which may be any length; 0 is an instant, adiabatic change of strain.
+    #[inline]
+    pub fn step(&mut self, dt_s: f64, input: Input) -> Output {
+        let steady_k = self.wire.limited_steady_k(input.power_w, input.ambient_k, self.temperature_k);
+        self.advance(limited(dt_s, STEP_RANGE_S, 0.0), self.strain, self.clamps(input.strain), steady_k);
+        self.output()
+    }
+
+    /// As [`Self::step`], with the stress going linearly to `stress_pa` and the strain following.
+    /// A wire cannot push, so a negative stress counts as 0.
+    pub fn step_at_stress(&mut self, dt_s: f64, stress_pa: f64, power_w: f64, ambient_k: f64) -> Output {
+        let steady_k = self.wire.limited_steady_k(power_w, ambient_k, self.temperature_k);
+        let start_pa = self.output().stress_pa;
+        self.advance(limited(dt_s, STEP_RANGE_S, 0.0), start_pa, self.weight(stress_pa), steady_k);
+        self.output()
+    }
+
+    /// Goes to a strain and a wire temperature so slowly that latent heat plays no part.
+    /// The transformation is taken not to turn round on the way.
+    pub fn settle(&mut self, strain: f64, temperature_k: f64) -> Output {
+        self.settle_in(self.clamps(strain), temperature_k)
+    }
+
+    /// As [`Self::settle`], under a given stress: one point of a constant-force thermal cycle.
+    pub fn settle_at_stress(&mut self, stress_pa: f64, temperature_k: f64) -> Output {
+        self.settle_in(self.weight(stress_pa), temperature_k)
+    }
+
+    /// The wire now.
+    #[inline]
+    pub fn output(&self) -> Output {
+        self.wire.0.output(self.strain, self.place.x, self.temperature_k, self.mode, self.place.depth)
+    }
+
+    /// The edges crossed in the last step, each once, in the order in which they were first crossed.
+    pub fn edges(&self) -> &[Edge] {
+        self.edges.as_slice()
+    }
+
+    pub fn wire(&self) -> &Wire {
+        &self.wire
+    }
+
+    /// The state, for [`Self::resume`].
+    pub fn state(&self) -> HybridState {
+        HybridState {
+            strain: self.strain,
+            martensite_fraction: self.place.x,
+            temperature_k: self.temperature_k,
+            reversals: self.memory.saved(self.place.depth),
+        }
+    }
+
+    fn austenite(wire: &Wire) -> Self {
+        let memory = Memory::new(wire.material().minor_loops.roundness);
+        let place = Place::new(&wire.0, &memory, 0.0, 0, 0);
+        Self::assemble(wire, memory, place, 0.0, wire.0.reference_k)
+    }
+
+    fn assemble(wire: &Wire, memory: Memory, place: Place, strain: f64, temperature_k: f64) -> Self {
+        let (mode, cooling) = (mode_at(wire, &place, strain), Cooling::SETTLED);
+        Self {
+            wire: wire.clone(),
+            strain,
+            temperature_k,
+            mode,
+            place,
+            cooling,
+            memory,
+            edges: EdgeLog::new(),
+        }
+    }
+
+    #[inline]
+    fn clamps(&self, strain: f64) -> Grip {
+        Grip::clamps(&self.wire.0, limited(strain, STRAIN_RANGE, self.strain))
+    }
+
+    /// Limited to the stress that keeps the strain within its own limit.
+    fn weight(&self, stress_pa: f64) -> Grip {
+        let physics = &self.wire.0;
+        let softest_per_pa = physics.austenite_per_pa + physics.softening_per_pa.max(0.0);
+        let largest_pa = (STRAIN_RANGE.1 - physics.transformation_strain) / softest_per_pa;
+        let stress_pa = if stress_pa.is_nan() { self.output().stress_pa } else { stress_pa };
+        Grip::weight(stress_pa.clamp(0.0, largest_pa))
+    }
+
+    fn settle_in(&mut self, grip: Grip, temperature_k: f64) -> Output {
+        self.edges.clear();
+        self.cooling = Cooling::SETTLED;
+        let (_, trial) = self.trial(grip, limited(temperature_k, TEMPERATURE_RANGE_K, self.temperature_k));
+        self.commit(&trial, true);
+        self.output()
+    }
+
+    /// Solves a substep of the length that `self.cooling` is set to.
+    #[inline(always)]
+    fn trial(&mut self, grip: Grip, steady_k: f64) -> (Balance, Trial) {
+        let physics = &*self.wire.0;
+        let frozen_k = self.cooling.without_transformation_k(self.temperature_k, steady_k);
+        let balance = Balance::new(physics, grip, self.place.x, frozen_k, &self.cooling);
+        let solution = balance.solve(physics, &mut self.memory, &self.place);
+        let x = solution.place.x;
+        let temperature_k = frozen_k + self.cooling.latent_k * (x - self.place.x);
+        (balance, Trial { solution, strain: grip.strain(physics, x), temperature_k })
+    }
+
+    #[inline(always)]
+    fn commit(&mut self, trial: &Trial, turned_at_once: bool) {
+        let Solution { place, turned, closed_loop } = trial.solution;
+        let mode = mode_at(&self.wire, &place, trial.strain);
+        if mode != self.mode || turned || closed_loop {
+            self.edges.record(&Passage { from: self.mode, to: mode, turned, turned_at_once, closed_loop });
+        }
+        (self.place, self.mode) = (place, mode);
+        (self.strain, self.temperature_k) = (trial.strain, trial.temperature_k);
+    }
+}
+
+#[inline]
+fn mode_at(wire: &Wire, place: &Place, strain: f64) -> Mode {
+    Mode::new(is_loading(place.depth), place.x == 1.0, strain < wire.0.transformation_strain * place.x)
+}

@@ -1,0 +1,110 @@
+//! Divides a step into substeps, as short as accuracy needs.
+//!
+//! A substep is exact but for two things: it takes the latent heat as released at a constant rate, and it
+//! cannot see x turn round between its ends. The paper's flow map, at those ends, shows both.
+
+use super::grip::Grip;
+use super::solve::Balance;
+use super::{Hybrid, Trial};
+
+/// The temperature error that uneven release of latent heat may build up to.
+const TEMPERATURE_TOLERANCE_K: f64 = 0.004;
+/// How far past its recorded reversal point the wire may have gone.
+const TURN_TOLERANCE_PA: f64 = 20e3;
+const SHORTEST_SUBSTEP_S: f64 = 0.5e-3;
+const SHORTEST_SUBSTEP_TIME_CONSTANTS: f64 = 1.0 / 400.0;
+/// Substeps are never shorter than this share of the time already covered, which bounds their number.
+const SHORTEST_SHARE_OF_ELAPSED: f64 = 1e-3;
+/// A step starts with at most this, so that it sees the transient of a new power; substeps then double.
+const FIRST_SUBSTEP_TIME_CONSTANTS: f64 = 0.5;
+
+impl Hybrid {
+    /// Moves the grip's pull linearly from `start_pull` to `grip.pull` over `dt_s`.
+    #[inline(always)]
+    pub(super) fn advance(&mut self, dt_s: f64, start_pull: f64, grip: Grip, steady_k: f64) {
+        self.edges.clear();
+        let first_s = FIRST_SUBSTEP_TIME_CONSTANTS * self.wire.0.time_constant_s;
+        if dt_s > first_s {
+            self.advance_in_parts(dt_s, first_s, start_pull, grip, steady_k);
+        } else if !self.try_substep(dt_s, start_pull, grip, steady_k, false) {
+            self.advance_in_parts(dt_s, 0.5 * dt_s, start_pull, grip, steady_k);
+        }
+    }
+
+    #[inline(never)]
+    fn advance_in_parts(&mut self, dt_s: f64, first_s: f64, start_pull: f64, grip: Grip, steady_k: f64) {
+        let shortest_s =
+            SHORTEST_SUBSTEP_S.min(SHORTEST_SUBSTEP_TIME_CONSTANTS * self.wire.0.time_constant_s);
+        let (mut elapsed_s, mut pull, mut substep_s) = (0.0, start_pull, first_s);
+        let mut may_grow = true;
+        loop {
+            let forced = substep_s <= shortest_s.max(SHORTEST_SHARE_OF_ELAPSED * elapsed_s);
+            let is_last = elapsed_s + 1.01 * substep_s >= dt_s;
+            let mut part = grip;
+            if is_last {
+                substep_s = dt_s - elapsed_s;
+            } else {
+                part.pull = start_pull + (grip.pull - start_pull) * ((elapsed_s + substep_s) / dt_s);
+            }
+            if !self.try_substep(substep_s, pull, part, steady_k, forced) {
+                (substep_s, may_grow) = (0.5 * substep_s, false);
+                continue;
+            }
+            if is_last {
+                return;
+            }
+            (elapsed_s, pull) = (elapsed_s + substep_s, part.pull);
+            if may_grow {
+                substep_s *= 2.0;
+            }
+            may_grow = true;
+        }
+    }
+
+    /// Takes the substep if it is accurate or `forced`, and says whether it did.
+    #[inline(always)]
+    fn try_substep(&mut self, dt_s: f64, start_pull: f64, grip: Grip, steady_k: f64, forced: bool) -> bool {
+        self.cooling.set_step(dt_s, &self.wire.0);
+        let (balance, trial) = self.trial(grip, steady_k);
+        let (start, end) = (&self.place, &trial.solution.place);
+
+        // How much the inputs would raise the residual over the substep, at the rates of one of its ends.
+        let drive = |taut: bool, x: f64, per_kelvin: f64, temperature_k: f64| {
+            let warming_k = (steady_k - temperature_k) * self.cooling.time_constants;
+            (if taut { grip.pull - start_pull } else { 0.0 }) - grip.give_at(x) * per_kelvin * warming_k
+        };
+        let was_taut = Grip { pull: start_pull, ..grip }.is_taut(start.x);
+        let start_drive = drive(was_taut, start.x, start.per_kelvin.value, self.temperature_k);
+        let end_drive = drive(grip.is_taut(end.x), end.x, end.per_kelvin.value, trial.temperature_k);
+
+        let tolerance = TURN_TOLERANCE_PA * grip.give;
+        let turned_inside =
+            start_drive * end_drive < 0.0 && start_drive.abs() > tolerance && end_drive.abs() > tolerance;
+        let taken = forced || (!turned_inside && self.heat_was_even(&balance, &trial, end_drive));
+        if taken {
+            let turned_at_once = start_drive * (end.x - start.x) > 0.0;
+            self.commit(&trial, turned_at_once);
+        }
+        taken
+    }
+
+    /// Compares the substep's mean rate of transformation with the rate at its end.
+    #[inline(always)]
+    fn heat_was_even(&self, balance: &Balance, trial: &Trial, end_drive: f64) -> bool {
+        let end = &trial.solution.place;
+        let adiabatic_k = self.wire.0.adiabatic_k;
+        let dx = end.x - self.place.x;
+        // The final rate would have moved x by `drive / stiffness`.
+        let (drive, stiffness) = if end.x > 0.0 && end.x < 1.0 {
+            let unreleased =
+                balance.grip.give_at(end.x) * end.per_kelvin.value * (adiabatic_k - balance.latent_k);
+            (end_drive, unreleased - balance.residual(end).slope)
+        } else {
+            (0.0, 1.0)
+        };
+        // If the rate changes steadily, the error builds up to a sixth of the heat of that difference.
+        // In substeps of many time constants, most of the heat has gone again.
+        let dilution = if self.cooling.time_constants > 6.0 { self.cooling.time_constants } else { 6.0 };
+        adiabatic_k * (dx * stiffness - drive).abs() <= TEMPERATURE_TOLERANCE_K * dilution * stiffness.abs()
+    }
+}

@@ -1,0 +1,146 @@
+//! The outer loop as a table of cubic pieces, which spares each step four logarithms and two exponentials.
+
+use smarig_input::{InputError, Stress, StressPerKelvin};
+
+use crate::Material;
+use crate::branch::Tangent;
+
+/// A cell's width over the length on which the curves bend. The cubics' error goes with its fourth power,
+/// and is under a millionth of the formulas' terms.
+const CELL_PER_BEND_LENGTH: f64 = 1.0 / 14.0;
+const WIDEST_CELL: f64 = 1.0 / 16.0;
+/// Branches that coincide may cross by rounding.
+const CROSSING_TOLERANCE_PA: f64 = 1e3;
+
+/// The outer loop at one martensite fraction.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct OuterPoint {
+    /// σ_A0, in Pa.
+    pub loading: Tangent,
+    /// σ_A0 − σ_M0, in Pa.
+    pub width: Tangent,
+    /// σ_S, in Pa/K.
+    pub per_kelvin: Tangent,
+}
+
+/// Coefficients in the distance from a cell's start, lowest power first.
+#[derive(Debug, Clone, Copy)]
+struct Cubic([f64; 4]);
+
+impl Cubic {
+    fn between(start: Tangent, end: Tangent, per_width: f64) -> Self {
+        let chord = (end.value - start.value) * per_width;
+        let square = (3.0 * chord - 2.0 * start.slope - end.slope) * per_width;
+        let cube = (start.slope + end.slope - 2.0 * chord) * per_width * per_width;
+        Self([start.value, start.slope, square, cube])
+    }
+
+    #[inline]
+    fn at(&self, dx: f64) -> Tangent {
+        let [constant, linear, square, cube] = self.0;
+        let dx2 = dx * dx;
+        Tangent {
+            value: (constant + linear * dx) + dx2 * (square + cube * dx),
+            slope: (linear + 2.0 * square * dx) + 3.0 * cube * dx2,
+        }
+    }
+}
+
+#[derive(Debug)]
+struct Cell {
+    start: f64,
+    end: f64,
+    loading: Cubic,
+    width: Cubic,
+    per_kelvin: Cubic,
+}
+
+#[derive(Debug)]
+pub(crate) struct OuterLoop {
+    /// In order, from x = 0 to x = 1.
+    cells: Vec<Cell>,
+}
+
+impl OuterLoop {
+    /// The material's parameters must be within their ranges.
+    pub fn new(material: &Material) -> Result<Self, InputError> {
+        let Material { loading, temperature_slope, .. } = material;
+        let unloading = material.unloading.closed_on(loading);
+        let exact = |x: f64| {
+            let (upper, lower) = (loading.at(x), unloading.at(x));
+            let width = Tangent { value: upper.value - lower.value, slope: upper.slope - lower.slope };
+            let point = OuterPoint { loading: upper, width, per_kelvin: temperature_slope.at(x) };
+            check(x, &point).map(|()| point)
+        };
+
+        let mut cells = Vec::with_capacity(192);
+        let (mut start, mut left) = (0.0, exact(0.0)?);
+        while start < 1.0 {
+            let bend_length = (loading.bend_length(start).min(unloading.bend_length(start)))
+                .min(temperature_slope.bend_length(start));
+            let width = (CELL_PER_BEND_LENGTH * bend_length).min(WIDEST_CELL);
+            // A sliver of a last cell would divide rounding errors by its width.
+            let end = if start + 1.1 * width < 1.0 { start + width } else { 1.0 };
+            let right = exact(end)?;
+            let per_width = (end - start).recip();
+            cells.push(Cell {
+                start,
+                end,
+                loading: Cubic::between(left.loading, right.loading, per_width),
+                width: Cubic::between(left.width, right.width, per_width),
+                per_kelvin: Cubic::between(left.per_kelvin, right.per_kelvin, per_width),
+            });
+            (start, left) = (end, right);
+        }
+
+        let (first_pa, last_pa) = (loading.at(0.0).value, left.loading.value);
+        if last_pa < first_pa {
+            let (first, last) = (Stress(first_pa), Stress(last_pa));
+            let message = format!("must rise with the martensite fraction, but falls from {first} to {last}");
+            return Err(InputError::new("loading", message));
+        }
+        Ok(Self { cells })
+    }
+
+    /// The loop at `x` in [0, 1]. `cell` is the caller's note of where it last looked.
+    #[inline]
+    pub fn at(&self, x: f64, cell: &mut usize) -> OuterPoint {
+        let found = match self.cells.get(*cell) {
+            Some(found) if found.start <= x && x <= found.end => found,
+            _ => {
+                *cell = self.find(x, *cell);
+                &self.cells[*cell]
+            }
+        };
+        let dx = x - found.start;
+        OuterPoint {
+            loading: found.loading.at(dx),
+            width: found.width.at(dx),
+            per_kelvin: found.per_kelvin.at(dx),
+        }
+    }
+
+    #[inline(never)]
+    fn find(&self, x: f64, near: usize) -> usize {
+        let holds =
+            |&index: &usize| self.cells.get(index).is_some_and(|cell| cell.start <= x && x <= cell.end);
+        let search = || self.cells.partition_point(|cell| cell.end < x).min(self.cells.len() - 1);
+        [near.wrapping_add(1), near.wrapping_sub(1)].into_iter().find(holds).unwrap_or_else(search)
+    }
+}
+
+fn check(x: f64, point: &OuterPoint) -> Result<(), InputError> {
+    if point.width.value < -CROSSING_TOLERANCE_PA {
+        let excess = Stress(-point.width.value);
+        let message = format!(
+            "must lie below the loading branch, but is {excess} above it at a martensite fraction of {x:.4}"
+        );
+        return Err(InputError::new("unloading", message));
+    }
+    if point.per_kelvin.value < 0.0 {
+        let slope = StressPerKelvin(point.per_kelvin.value);
+        let message = format!("must not be negative, but is {slope} at a martensite fraction of {x:.4}");
+        return Err(InputError::new("temperature_slope", message));
+    }
+    Ok(())
+}
