@@ -1,1 +1,12 @@
-//! FIT, cycle metrics, calibration and the strain observer.
+//! FIT, cycle metrics, replay, calibration and the strain observer. No I/O and no clock.
+
+mod cycle;
+mod fit;
+mod observer;
+mod replay;
+mod span;
+
+pub use cycle::{CycleDetector, CycleKind, CycleSurvey, CycleTracker};
+pub use fit::FitTracker;
+pub use observer::Observer;
+pub use replay::{Control, Heating, ModelKind, ReplaySetup, Replayer, record_prediction};
