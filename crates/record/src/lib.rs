@@ -1,11 +1,21 @@
 //! What the rig measures and remembers, as plain data. Every number is SI, with its unit in its name.
 
+mod access;
+mod channel;
 mod cycle;
 mod event;
+mod queue;
 mod run;
 mod sample;
+mod specimen;
+mod stored_run;
 
+pub use access::{AccessRole, AccessToken, AuditEntry};
+pub use channel::{Channel, Outline};
 pub use cycle::{CycleMetrics, Fit};
 pub use event::{Event, Severity};
+pub use queue::{CampaignRecord, CampaignRow, EntryStatus, GridPoint, PlanKind, QueueEntry, SavedPlan};
 pub use run::RunStatus;
 pub use sample::{Sample, Stale, TwinMode};
+pub use specimen::{FitSource, HistoryEntry, LoadCellCalibration, MaterialVersion, Specimen, WeightReading};
+pub use stored_run::{LoggedEvent, Page, Run, RunInputs, RunKind};
