@@ -118,3 +118,32 @@ async fn serve(mut db: SqliteConnection, mut messages: mpsc::UnboundedReceiver<M
     drop(lock);
     drop(closers);
 }
+
+#[cfg(test)]
+mod tests {
+    use smarig_record::Sample;
+
+    use crate::sql::sql;
+    use crate::{Batch, NewRun, Store, StoreError};
+
+    #[tokio::test]
+    async fn a_full_disk_fails_the_batch_and_the_writer_carries_on() {
+        let dir = tempfile::tempdir().unwrap();
+        let store = Store::open(dir.path()).await.unwrap();
+        let id = store.start_run(NewRun::default()).await.unwrap().id;
+        let room = |pages: u32| {
+            store.write(async move |db| {
+                sql!(format!("PRAGMA max_page_count = {pages}")).rows(db).await.map(drop)
+            })
+        };
+        let samples = (0..5000).map(|index| Sample { index, ..Sample::default() }).collect();
+        let batch = std::sync::Arc::new(Batch { samples, ..Batch::default() });
+
+        room(1).await.unwrap();
+        assert!(matches!(store.append(id, batch.clone()).await, Err(StoreError::DiskFull)));
+        assert_eq!(store.run(id).await.unwrap().sample_count, 0);
+        room(10_000).await.unwrap();
+        store.append(id, batch).await.unwrap();
+        assert_eq!(store.samples(id, 0, usize::MAX).await.unwrap().len(), 5000);
+    }
+}
