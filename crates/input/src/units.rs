@@ -85,6 +85,7 @@ quantities! {
     Mass, "a mass", "50 g", [("g", 1e-3), ("kg", 1.0), ("mg", 1e-6), ("lb", POUND_KG)];
     Stress, "a stress", "200 MPa", [("MPa", 1e6), ("Pa", 1.0), ("kPa", 1e3), ("GPa", 1e9), ("N/mm²", 1e6)];
     Stiffness, "a stiffness", "100 N/m", [("N/m", 1.0), ("N/mm", 1e3)];
+    Damping, "a damping coefficient", "2 N·s/m", [("N·s/m", 1.0), ("N·s/mm", 1e3), ("kg/s", 1.0)];
     Compliance, "a compliance", "5 µm/N", [("µm/N", 1e-6), ("mm/N", 1e-3), ("m/N", 1.0)];
     Power, "a power", "310 mW", [("mW", 1e-3), ("W", 1.0), ("µW", 1e-6)];
     Current, "a current", "150 mA", [("mA", 1e-3), ("A", 1.0), ("µA", 1e-6)];

@@ -3,9 +3,12 @@
 //! A [`Material`] and a [`Geometry`] make a [`Wire`], which holds parameters only. [`Hybrid`] and
 //! [`Mas`] hold a wire's state and step it. Bad parameters are refused by name when the wire is built,
 //! so a step cannot fail. Values are in SI units; tension and elongation are positive.
+//!
+//! [`Actuator`] and [`OpposedPair`] couple the hybrid model to a load, which then decides the strain.
 
 mod branch;
 mod hybrid;
+mod load;
 mod mas;
 mod material;
 mod memory;
@@ -17,6 +20,7 @@ mod thermal;
 mod wire;
 
 pub use hybrid::{Hybrid, HybridState};
+pub use load::{Actuator, Load, OpposedPair};
 pub use mas::{Mas, MasState, Slack};
 pub use material::{
     Branch, Electrical, Kinetics, Material, Mechanical, MinorLoops, NominalGeometry, Parameter,

@@ -1,4 +1,4 @@
-//! Safeguards for Newton's method on the martensite fraction.
+//! Safeguards for Newton's method on a martensite fraction or a strain.
 
 /// Until the root is bracketed, no stride is longer. The branches can dip, and a longer one could pass
 /// the nearest root.
@@ -10,7 +10,7 @@ const MAX_TRIES: u32 = 400;
 
 /// The search for the first root between a starting point and an end.
 pub(crate) struct Search {
-    /// +1 towards martensite, −1 towards austenite.
+    /// +1 if the end is above the start, else −1.
     direction: f64,
     /// The root lies beyond this.
     near: f64,

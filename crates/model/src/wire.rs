@@ -50,6 +50,7 @@ pub(crate) struct Physics {
     pub austenite_per_pa: f64,
     /// 1/E_M − 1/E_A.
     pub softening_per_pa: f64,
+    pub softest_modulus_pa: f64,
     pub reference_k: f64,
     pub time_constant_s: f64,
     /// h_M/c_V: the heating by a whole transformation, without cooling.
@@ -76,6 +77,7 @@ impl Wire {
             austenite_per_pa: mechanical.austenite_modulus.0.recip(),
             softening_per_pa: mechanical.martensite_modulus.0.recip()
                 - mechanical.austenite_modulus.0.recip(),
+            softest_modulus_pa: mechanical.austenite_modulus.0.min(mechanical.martensite_modulus.0),
             reference_k: thermal.reference_temperature.0,
             time_constant_s: joules_per_kelvin * kelvin_per_watt,
             adiabatic_k: thermal.latent_heat.0 / thermal.specific_heat.0,

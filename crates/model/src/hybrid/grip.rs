@@ -4,14 +4,15 @@ use crate::wire::Physics;
 
 /// `σ(x) = max(least, pull − relief·x) / (give + softening·x)`.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Grip {
-    /// The input: a strain, or for a weight a stress.
+pub(super) struct Grip {
+    /// The input: a strain, or for a load a stress.
     pub pull: f64,
     pub relief: f64,
     pub give: f64,
     pub softening: f64,
     /// 0 for a wire that goes slack, and −∞ for one that can push.
     pub least: f64,
+    pub is_rigid: bool,
 }
 
 impl Grip {
@@ -23,12 +24,21 @@ impl Grip {
             give: physics.austenite_per_pa,
             softening: physics.softening_per_pa,
             least: 0.0,
+            is_rigid: true,
         }
     }
 
+    /// A load that applies `stress_pa − stiffness_pa·strain`. A weight has no stiffness.
     #[inline]
-    pub fn weight(stress_pa: f64) -> Self {
-        Self { pull: stress_pa, relief: 0.0, give: 1.0, softening: 0.0, least: 0.0 }
+    pub fn load(physics: &Physics, stress_pa: f64, stiffness_pa: f64) -> Self {
+        Self {
+            pull: stress_pa,
+            relief: stiffness_pa * physics.transformation_strain,
+            give: 1.0 + stiffness_pa * physics.austenite_per_pa,
+            softening: stiffness_pa * physics.softening_per_pa,
+            least: 0.0,
+            is_rigid: false,
+        }
     }
 
     #[inline]
@@ -44,10 +54,13 @@ impl Grip {
     /// The strain between the wire's ends.
     #[inline]
     pub fn strain(&self, physics: &Physics, x: f64) -> f64 {
-        if self.relief == 0.0 {
-            physics.transformation_strain * x + physics.compliance_per_pa(x) * self.pull
-        } else {
+        if self.is_rigid {
             self.pull
+        } else if self.is_taut(x) {
+            let stress_pa = (self.pull - self.relief * x) / self.give_at(x);
+            physics.transformation_strain * x + physics.compliance_per_pa(x) * stress_pa
+        } else {
+            physics.transformation_strain * self.pull / self.relief
         }
     }
 }

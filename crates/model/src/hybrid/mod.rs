@@ -45,20 +45,20 @@ impl Hybrid {
 
     /// As [`Self::start`], under a given stress.
     pub fn start_at_stress(wire: &Wire, stress_pa: f64, power_w: f64, ambient_k: f64) -> Self {
-        let mut model = Self::austenite(wire);
-        model.settle_at_stress(stress_pa, wire.limited_steady_k(power_w, ambient_k, model.temperature_k));
-        model.edges.clear();
-        model
+        let steady_k = wire.limited_steady_k(power_w, ambient_k, wire.0.reference_k);
+        Self::start_in(wire, weight(wire, stress_pa, 0.0), steady_k)
     }
 
     /// The MAS model starts in the same balance, in which it may have to push.
     pub(crate) fn start_with(wire: &Wire, input: Input, slack: Slack) -> Self {
-        let mut model = Self::austenite(wire);
         let least = if slack == Slack::Clamped { 0.0 } else { f64::NEG_INFINITY };
-        let steady_k = wire.limited_steady_k(input.power_w, input.ambient_k, model.temperature_k);
-        model.settle_in(Grip { least, ..model.clamps(input.strain) }, steady_k);
-        model.edges.clear();
-        model
+        let steady_k = wire.limited_steady_k(input.power_w, input.ambient_k, wire.0.reference_k);
+        Self::start_in(wire, Grip { least, ..clamps(wire, input.strain, 0.0) }, steady_k)
+    }
+
+    /// Starts at rest against a load that applies `stress_pa − stiffness_pa·strain`.
+    pub(crate) fn start_against(wire: &Wire, (stress_pa, stiffness_pa): (f64, f64), steady_k: f64) -> Self {
+        Self::start_in(wire, Grip::load(&wire.0, stress_pa, stiffness_pa), steady_k)
     }
 
     /// Goes on from a saved state. On a different wire, the next step moves to that wire's branch.
@@ -78,7 +78,8 @@ impl Hybrid {
     #[inline]
     pub fn step(&mut self, dt_s: f64, input: Input) -> Output {
         let steady_k = self.wire.limited_steady_k(input.power_w, input.ambient_k, self.temperature_k);
-        self.advance(limited(dt_s, STEP_RANGE_S, 0.0), self.strain, self.clamps(input.strain), steady_k);
+        let grip = clamps(&self.wire, input.strain, self.strain);
+        self.advance(limited(dt_s, STEP_RANGE_S, 0.0), self.strain, grip, steady_k);
         self.output()
     }
 
@@ -87,19 +88,26 @@ impl Hybrid {
     pub fn step_at_stress(&mut self, dt_s: f64, stress_pa: f64, power_w: f64, ambient_k: f64) -> Output {
         let steady_k = self.wire.limited_steady_k(power_w, ambient_k, self.temperature_k);
         let start_pa = self.output().stress_pa;
-        self.advance(limited(dt_s, STEP_RANGE_S, 0.0), start_pa, self.weight(stress_pa), steady_k);
+        let grip = weight(&self.wire, stress_pa, start_pa);
+        self.advance(limited(dt_s, STEP_RANGE_S, 0.0), start_pa, grip, steady_k);
         self.output()
+    }
+
+    /// Steps against a load that ends up applying `stress_pa − stiffness_pa·strain`.
+    pub(crate) fn step_against(&mut self, dt_s: f64, (stress_pa, stiffness_pa): (f64, f64), steady_k: f64) {
+        let start_pa = self.output().stress_pa + stiffness_pa * self.strain;
+        self.advance(dt_s, start_pa, Grip::load(&self.wire.0, stress_pa, stiffness_pa), steady_k);
     }
 
     /// Goes to a strain and a wire temperature so slowly that latent heat plays no part.
     /// The transformation is taken not to turn round on the way.
     pub fn settle(&mut self, strain: f64, temperature_k: f64) -> Output {
-        self.settle_in(self.clamps(strain), temperature_k)
+        self.settle_in(clamps(&self.wire, strain, self.strain), temperature_k)
     }
 
     /// As [`Self::settle`], under a given stress: one point of a constant-force thermal cycle.
     pub fn settle_at_stress(&mut self, stress_pa: f64, temperature_k: f64) -> Output {
-        self.settle_in(self.weight(stress_pa), temperature_k)
+        self.settle_in(weight(&self.wire, stress_pa, self.output().stress_pa), temperature_k)
     }
 
     /// The wire now.
@@ -127,10 +135,13 @@ impl Hybrid {
         }
     }
 
-    fn austenite(wire: &Wire) -> Self {
+    fn start_in(wire: &Wire, grip: Grip, steady_k: f64) -> Self {
         let memory = Memory::new(wire.material().minor_loops.roundness);
         let place = Place::new(&wire.0, &memory, 0.0, 0, 0);
-        Self::assemble(wire, memory, place, 0.0, wire.0.reference_k)
+        let mut model = Self::assemble(wire, memory, place, 0.0, steady_k);
+        model.settle_in(grip, steady_k);
+        model.edges.clear();
+        model
     }
 
     fn assemble(wire: &Wire, memory: Memory, place: Place, strain: f64, temperature_k: f64) -> Self {
@@ -145,20 +156,6 @@ impl Hybrid {
             memory,
             edges: EdgeLog::new(),
         }
-    }
-
-    #[inline]
-    fn clamps(&self, strain: f64) -> Grip {
-        Grip::clamps(&self.wire.0, limited(strain, STRAIN_RANGE, self.strain))
-    }
-
-    /// Limited to the stress that keeps the strain within its own limit.
-    fn weight(&self, stress_pa: f64) -> Grip {
-        let physics = &self.wire.0;
-        let softest_per_pa = physics.austenite_per_pa + physics.softening_per_pa.max(0.0);
-        let largest_pa = (STRAIN_RANGE.1 - physics.transformation_strain) / softest_per_pa;
-        let stress_pa = if stress_pa.is_nan() { self.output().stress_pa } else { stress_pa };
-        Grip::weight(stress_pa.clamp(0.0, largest_pa))
     }
 
     fn settle_in(&mut self, grip: Grip, temperature_k: f64) -> Output {
@@ -196,4 +193,15 @@ impl Hybrid {
 #[inline]
 fn mode_at(wire: &Wire, place: &Place, strain: f64) -> Mode {
     Mode::new(is_loading(place.depth), place.x == 1.0, strain < wire.0.transformation_strain * place.x)
+}
+
+#[inline]
+fn clamps(wire: &Wire, strain: f64, fallback: f64) -> Grip {
+    Grip::clamps(&wire.0, limited(strain, STRAIN_RANGE, fallback))
+}
+
+/// Limited to the stress that keeps the strain within its own limit.
+fn weight(wire: &Wire, stress_pa: f64, fallback_pa: f64) -> Grip {
+    let largest_pa = (STRAIN_RANGE.1 - wire.0.transformation_strain) * wire.0.softest_modulus_pa;
+    Grip::load(&wire.0, limited(stress_pa, (0.0, largest_pa), fallback_pa), 0.0)
 }
