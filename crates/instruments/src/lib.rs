@@ -1,1 +1,34 @@
 //! Drivers for drives, load cells and power stages.
+//!
+//! [`Devices`] runs one task a device. Every read and write has a deadline, a late or damaged reply never becomes
+//! a reading, and the safe command goes out before anything else.
+
+mod config;
+mod connector;
+mod devices;
+mod drive;
+mod error;
+mod instrument;
+mod link;
+mod load_cell;
+mod mailbox;
+mod number;
+mod power;
+mod report;
+mod reporter;
+mod role;
+mod task;
+mod traffic;
+mod unix;
+
+pub use config::DeviceConfigs;
+pub use connector::{ByteStream, Connector, SerialSettings};
+pub use devices::{Devices, make_safe_now};
+pub use drive::DriveConfig;
+pub use error::DeviceError;
+pub use load_cell::LoadCellConfig;
+pub use power::{PowerConfig, Supervision};
+pub use report::{DriveReading, ForceReading, LinkHealth, PowerReading, Report};
+pub use role::Role;
+pub use traffic::TrafficLog;
+pub use unix::{SerialConnector, open_pty};

@@ -1,0 +1,63 @@
+//! The text stream of Futek readouts (USB220, USB225, USB520, IPM650): lines such as `+20.5320     lbs`.
+
+use std::time::Duration;
+
+use smarig_input::InputError;
+
+use super::text::{LineFormat, TextCell, newtons_per};
+use crate::DeviceError;
+use crate::config::{CommonKeys, DriverConfig, ReadingCost, device_table};
+use crate::error::{Result, excerpt};
+use crate::number::Decimal;
+
+device_table! {
+    FutekConfig, "futek_text", baud = 2_000_000, rate_hz = 100.0, timeout_s = 0.15, settle_s = 0.0;
+    sign: f64 = 1.0,
+    gain: f64 = 1.0,
+    require_sign: bool = true,
+}
+
+impl DriverConfig for FutekConfig {
+    fn validate(&self) -> Result<(), InputError> {
+        super::check_calibration(self.sign, self.gain)
+    }
+
+    fn reading_cost(&self, byte_time: Duration) -> ReadingCost {
+        ReadingCost { busy: 18 * byte_time, round_trips: 0 }
+    }
+}
+
+/// A USB520 mixes these into its stream.
+const OTHER_UNITS: [&[u8]; 4] = [b"N-m", b"deg", b"rpm", b"KW"];
+
+pub(super) fn driver(config: &FutekConfig) -> TextCell<FutekLines> {
+    let lines = FutekLines { require_sign: config.require_sign };
+    TextCell::new(lines, None, config.sign * config.gain, &config.link())
+}
+
+pub(super) struct FutekLines {
+    require_sign: bool,
+}
+
+impl LineFormat for FutekLines {
+    fn parse(&mut self, line: &[u8]) -> Result<Option<Decimal>> {
+        let text = line.trim_ascii();
+        let (number, unit) =
+            text.split_at(text.iter().position(u8::is_ascii_alphabetic).unwrap_or(text.len()));
+        let is_signed = !self.require_sign || matches!(number, [b'+' | b'-', ..]);
+        let number =
+            Decimal::recognise(number.trim_ascii_end()).filter(|number| is_signed && number.decimals > 0);
+        match (number, newtons_per(unit)) {
+            (Some(number), Some(size_n)) => Ok(Some(number.times(size_n).in_line(line))),
+            _ if OTHER_UNITS.contains(&unit) || text.iter().all(|&byte| byte == b'-') => Ok(None),
+            _ if text.windows(5).any(|word| word == b"Error") => {
+                Err(DeviceError::Refused(format!("the readout reports \"{}\"", excerpt(text))))
+            }
+            _ => Err(DeviceError::expected("a signed number with a decimal point and a unit of force", line)),
+        }
+    }
+
+    fn identity(&self) -> String {
+        "Futek text stream".into()
+    }
+}
