@@ -1,1 +1,27 @@
 //! The rig loop: alignment, interlocks, sequencer, regulators and twin.
+//!
+//! [`Engine`] is the handle to the loop's thread, the only owner of the hardware. Everything under `rig`, `plan`,
+//! `control` and `safety` takes time as an argument and does no I/O; `runner` joins it to the devices and the clock.
+
+mod align;
+mod command;
+mod config;
+mod control;
+pub mod guard;
+mod handle;
+mod plan;
+mod records;
+mod rig;
+mod runner;
+mod safety;
+mod status;
+mod twin;
+mod wire;
+
+pub use command::{Chore, Control, Finding, Refusal};
+pub use config::{AlarmAction, AlarmConfig, Frame, Limits, RigConfig, WireConfig};
+pub use handle::{Engine, PendingChore, Setup, StartError};
+pub use plan::{Cleared, PredictedPoint, Prediction, Situation};
+pub use records::{Record, Records, RunEnd};
+pub use status::{Activity, ActivityKind, DeviceStatus, Notice, RigState, RigStatus};
+pub use wire::{Calibration, MountedWire};

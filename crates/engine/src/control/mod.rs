@@ -1,0 +1,20 @@
+//! Regulators and the sequencer: state machines that turn a program into demands on the devices.
+
+mod force_hold;
+mod heater;
+mod motion;
+mod sequencer;
+
+pub(crate) use heater::Heater;
+pub(crate) use motion::Motion;
+pub(crate) use sequencer::{Cue, Plant, Sequencer};
+
+/// What the rig asks of its devices.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Demand {
+    Move { position_m: f64, speed_m_per_s: f64 },
+    StopDrive,
+    Current { current_a: f64 },
+    ClearFaults,
+    MakeSafe,
+}

@@ -1,0 +1,307 @@
+//! Carries out a program, one action at a time. Its clock stands while it is paused, so nothing is ever caught up on.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use smarig_analysis::CycleKind;
+use smarig_input::{Force, Length};
+use smarig_instruments::ForceReading;
+use smarig_record::CycleMetrics;
+
+use super::force_hold::ForceHold;
+use super::{Demand, Heater, Motion};
+use crate::Limits;
+use crate::plan::{Action, Cursor, CycleHistory, StepLabel};
+use crate::safety::Cause;
+use crate::status::Notice;
+use crate::twin::Twin;
+use crate::wire::Scales;
+
+/// A loop of actions that take no time must not hold up the interlocks.
+const MOST_ACTIONS_A_CALL: usize = 64;
+
+/// What the sequencer acts on.
+pub(crate) struct Plant<'a> {
+    pub motion: &'a mut Motion,
+    pub heater: &'a mut Heater,
+    pub scales: &'a mut Scales,
+    pub twin: &'a Twin,
+    pub limits: &'a Limits,
+    pub demands: &'a mut Vec<Demand>,
+}
+
+/// What the sequencer tells the rig.
+pub(crate) enum Cue {
+    StepBegan(Arc<StepLabel>),
+    /// `repeats` counts the like cycles straight before this one.
+    CycleBegan {
+        cycle: u32,
+        kind: CycleKind,
+        repeats: u32,
+    },
+    CycleEnded,
+    Converged(String),
+    NotConverged,
+    Finished,
+    StoppedEarly,
+}
+
+#[derive(Default, Clone, Copy)]
+pub(crate) struct Mean {
+    sum: f64,
+    count: u32,
+}
+
+impl Mean {
+    fn add(&mut self, value: f64) {
+        (self.sum, self.count) = (self.sum + value, self.count.saturating_add(1));
+    }
+
+    pub fn value(self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / f64::from(self.count))
+    }
+}
+
+enum Waiting {
+    Nothing,
+    Time {
+        until_s: f64,
+    },
+    PowerRamp {
+        from_w: f64,
+        to_w: f64,
+        start_s: f64,
+        duration_s: f64,
+    },
+    Move {
+        position_m: f64,
+        speed_m_per_s: f64,
+        issued: bool,
+    },
+    Force,
+    Average {
+        until_s: f64,
+    },
+    /// Metrics lag the drive by the alignment's delay.
+    Metrics,
+}
+
+pub(crate) struct Sequencer {
+    cursor: Cursor,
+    waiting: Waiting,
+    advanced_at: Option<Duration>,
+    pub elapsed_s: f64,
+    pub step: Option<Arc<StepLabel>>,
+    /// The latest cycle begun.
+    pub cycle: u32,
+    first_cycle_of_step: u32,
+    history: CycleHistory,
+    measured_cycle: u32,
+    pub stop_at_cycle_end: bool,
+    hold: Option<ForceHold>,
+    /// Load-cell readings since the drive came to rest.
+    resting_reading_n: Mean,
+    pub average_reading_n: Mean,
+    pub average_position_m: Mean,
+}
+
+impl Sequencer {
+    pub fn new(cursor: Cursor, cycles_done: u32) -> Self {
+        Self {
+            cursor,
+            waiting: Waiting::Nothing,
+            advanced_at: None,
+            elapsed_s: 0.0,
+            step: None,
+            cycle: cycles_done,
+            first_cycle_of_step: cycles_done + 1,
+            history: CycleHistory::default(),
+            measured_cycle: cycles_done,
+            stop_at_cycle_end: false,
+            hold: None,
+            resting_reading_n: Mean::default(),
+            average_reading_n: Mean::default(),
+            average_position_m: Mean::default(),
+        }
+    }
+
+    /// The rig stops the drive; the move is given again on resuming.
+    pub fn pause(&mut self) {
+        self.advanced_at = None;
+        if let Waiting::Move { issued, .. } = &mut self.waiting {
+            *issued = false;
+        }
+    }
+
+    pub fn note_cycle(&mut self, metrics: CycleMetrics) {
+        self.measured_cycle = metrics.cycle;
+        self.history.push(metrics);
+    }
+
+    pub fn note_force(&mut self, reading: &ForceReading, motion: &Motion) {
+        if motion.is_moving() || self.advanced_at.is_none() {
+            self.resting_reading_n = Mean::default();
+        } else if reading.at >= motion.arrived_at {
+            self.resting_reading_n.add(reading.force_n);
+        }
+        if matches!(self.waiting, Waiting::Average { .. }) {
+            self.average_reading_n.add(reading.force_n);
+            self.average_position_m.add(motion.position_m);
+        }
+    }
+
+    /// Does what is due at `now`. Nothing follows `Finished` or `StoppedEarly`.
+    pub fn advance(&mut self, now: Duration, plant: &mut Plant, cues: &mut Vec<Cue>) -> Result<(), Notice> {
+        self.elapsed_s +=
+            self.advanced_at.replace(now).map_or(0.0, |before| now.saturating_sub(before).as_secs_f64());
+        self.regulate_force(now, plant)?;
+        for _ in 0..MOST_ACTIONS_A_CALL {
+            if !self.wait_is_over(now, plant, cues) {
+                break;
+            }
+            self.waiting = match self.cursor.next() {
+                Some(Action::Step(_) | Action::BeginCycle(_)) if self.stop_at_cycle_end => {
+                    cues.push(Cue::StoppedEarly);
+                    break;
+                }
+                Some(action) => self.begin(action, plant, cues)?,
+                None => {
+                    cues.push(Cue::Finished);
+                    break;
+                }
+            };
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, action: Action, plant: &mut Plant, cues: &mut Vec<Cue>) -> Result<Waiting, Notice> {
+        let start_s = self.elapsed_s;
+        let average_n = self.average_reading_n.value().unwrap_or(plant.scales.calibration.tare_n);
+        match action {
+            Action::Step(label) => {
+                self.first_cycle_of_step = self.cycle + 1;
+                cues.push(Cue::StepBegan(self.step.insert(label).clone()));
+            }
+            Action::BeginCycle(kind) => {
+                self.cycle += 1;
+                cues.push(Cue::CycleBegan {
+                    cycle: self.cycle,
+                    kind,
+                    repeats: self.cycle - self.first_cycle_of_step,
+                });
+            }
+            Action::EndCycle => cues.push(Cue::CycleEnded),
+            Action::Power { power_w } => plant.heater.set_power(power_w),
+            Action::PowerRamp { to_w, duration_s } => {
+                return Ok(Waiting::PowerRamp { from_w: plant.heater.power_w(), to_w, start_s, duration_s });
+            }
+            Action::Wait { duration_s } => return Ok(Waiting::Time { until_s: start_s + duration_s }),
+            Action::Strain { strain, rate_per_s } => {
+                // The frame yields under the load at the far end, which only the twin can tell beforehand.
+                let yields = plant.scales.calibration.frame_compliance_m_per_n > 0.0;
+                let force_n = if yields {
+                    plant.twin.force_after_move_n(strain, rate_per_s, plant.heater.power_w())
+                } else {
+                    0.0
+                };
+                let position_m = plant.scales.position_m(strain, force_n);
+                return Ok(Waiting::Move {
+                    position_m,
+                    speed_m_per_s: rate_per_s * plant.scales.length_m(),
+                    issued: false,
+                });
+            }
+            Action::Position { position_m, speed_m_per_s } => {
+                return Ok(Waiting::Move { position_m, speed_m_per_s, issued: false });
+            }
+            Action::HoldForce { force_n } => {
+                let length_m = plant.scales.length_m();
+                let stiffness_n_per_m = plant.scales.elastic_modulus_pa() * plant.scales.area_m2() / length_m;
+                self.hold = Some(ForceHold::new(force_n, stiffness_n_per_m, length_m));
+                self.resting_reading_n = Mean::default();
+                return Ok(Waiting::Force);
+            }
+            Action::ReleaseForce => {
+                self.hold = None;
+                return Ok(Waiting::Force);
+            }
+            Action::Average { duration_s } => {
+                (self.average_reading_n, self.average_position_m) = Default::default();
+                return Ok(Waiting::Average { until_s: start_s + duration_s });
+            }
+            Action::Tare => plant.scales.calibration.tare_n = average_n,
+            Action::RequireSlack { most_force_n } => {
+                let force_n = plant.scales.calibration.force_n(average_n);
+                if force_n.abs() > most_force_n {
+                    let message =
+                        format!("heating changed the force by {}, so the wire is not slack", Force(force_n));
+                    return Err(Cause::WireNotSlack.notice(message, [("force_n", force_n)]));
+                }
+            }
+            Action::Loop { .. } => {}
+            Action::EndLoop => return Ok(Waiting::Metrics),
+        }
+        Ok(Waiting::Nothing)
+    }
+
+    fn wait_is_over(&mut self, now: Duration, plant: &mut Plant, cues: &mut Vec<Cue>) -> bool {
+        match &mut self.waiting {
+            Waiting::Nothing => true,
+            Waiting::Time { until_s } => self.elapsed_s >= *until_s,
+            Waiting::PowerRamp { from_w, to_w, start_s, duration_s } => {
+                let over = self.elapsed_s >= *start_s + *duration_s;
+                let share = (self.elapsed_s - *start_s) / *duration_s;
+                plant.heater.set_power(if over { *to_w } else { *from_w + share * (*to_w - *from_w) });
+                over
+            }
+            Waiting::Move { position_m, speed_m_per_s, issued } => {
+                if !std::mem::replace(issued, true) {
+                    plant.demands.push(plant.motion.start(*position_m, *speed_m_per_s, now));
+                }
+                !plant.motion.is_moving()
+            }
+            Waiting::Force => self.hold.as_ref().map_or(!plant.motion.is_moving(), |hold| hold.reached),
+            Waiting::Average { until_s } => {
+                self.elapsed_s >= *until_s && self.average_reading_n.value().is_some()
+            }
+            Waiting::Metrics => self.judge_convergence(cues),
+        }
+    }
+
+    /// At the end of a pass. False while the pass's metrics are still to come.
+    fn judge_convergence(&mut self, cues: &mut Vec<Cue>) -> bool {
+        let Some(open) = self.cursor.innermost_loop() else { return true };
+        let Some(until) = &open.until else { return true };
+        if self.measured_cycle < self.cycle {
+            return false;
+        }
+        if let Some(why) = self.history.converged(until, self.first_cycle_of_step) {
+            open.passes_left = 0;
+            cues.push(Cue::Converged(why));
+        } else if open.passes_left == 0 {
+            cues.push(Cue::NotConverged);
+        }
+        true
+    }
+
+    fn regulate_force(&mut self, now: Duration, plant: &mut Plant) -> Result<(), Notice> {
+        let Some(hold) = self.hold.as_mut().filter(|_| !plant.motion.is_moving()) else { return Ok(()) };
+        let Some(reading_n) = std::mem::take(&mut self.resting_reading_n).value() else { return Ok(()) };
+        let force_n = plant.scales.calibration.force_n(reading_n);
+        let (distance_m, speed_m_per_s) = hold.next_move(force_n);
+        let position_m = plant.motion.position_m + distance_m;
+        if !(plant.limits.min_position.0..=plant.limits.max_position.0).contains(&position_m) {
+            let message = format!(
+                "the travel ends at {} with the force at {}, not {}",
+                Length(plant.motion.position_m),
+                Force(force_n),
+                Force(hold.target_n())
+            );
+            return Err(
+                Cause::ForceUnreachable.notice(message, [("force_n", force_n), ("position_m", position_m)])
+            );
+        }
+        plant.demands.push(plant.motion.start(position_m, speed_m_per_s.min(plant.limits.max_speed.0), now));
+        Ok(())
+    }
+}

@@ -1,0 +1,128 @@
+//! The pre-flight check: a protocol run on a copy of the twin, against the rig's limits.
+
+mod dry_run;
+
+use std::sync::Arc;
+
+use dry_run::DryRun;
+use serde::Serialize;
+use smarig_input::InputError;
+use smarig_model::Hybrid;
+use smarig_protocol::{Experiment, Protocol};
+use utoipa::ToSchema;
+
+use super::Cursor;
+use super::compile::{Defaults, compile};
+use crate::wire::Scales;
+use crate::{Calibration, MountedWire, RigConfig};
+
+/// What the twin expects of a protocol.
+#[derive(Debug, Clone, Default, Serialize, ToSchema)]
+pub struct Prediction {
+    /// With every cycle run, even where the protocol may converge sooner.
+    pub duration_s: f64,
+    pub cycles: u32,
+    pub peak_strain: f64,
+    pub peak_force_n: f64,
+    pub peak_stress_pa: f64,
+    pub peak_temperature_k: f64,
+    pub peak_current_a: f64,
+    pub peak_voltage_v: f64,
+    pub peak_power_w: f64,
+    /// At most 2,000 points, in time order. Cycles that only repeat the one before are left out.
+    pub curve: Vec<PredictedPoint>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, ToSchema)]
+pub struct PredictedPoint {
+    pub time_s: f64,
+    pub strain: f64,
+    pub stress_pa: f64,
+    pub power_w: f64,
+    pub resistance_ohm: f64,
+    pub temperature_k: f64,
+}
+
+/// A protocol that passed its pre-flight. The rig starts nothing else.
+#[derive(Clone)]
+pub struct Cleared {
+    pub(crate) protocol: Arc<Protocol>,
+    pub(crate) cursor: Cursor,
+    pub(crate) cycles_done: u32,
+    pub(crate) revision: u64,
+    pub prediction: Prediction,
+}
+
+/// A copy of the rig's wire and twin at one moment. Checking takes CPU time, so it is done on this, off the rig loop.
+#[derive(Clone)]
+pub struct Situation {
+    pub(crate) config: Arc<RigConfig>,
+    pub(crate) scales: Scales,
+    pub(crate) twin: Hybrid,
+    pub(crate) revision: u64,
+}
+
+impl Situation {
+    /// Without a rig: the wire cold and at zero strain.
+    pub fn at_rest(
+        config: RigConfig,
+        wire: MountedWire,
+        calibration: Calibration,
+    ) -> Result<Self, InputError> {
+        let scales = Scales::new(wire, calibration, &config)?;
+        let input =
+            smarig_model::Input { strain: 0.0, power_w: 0.0, ambient_k: config.ambient_temperature.0 };
+        Ok(Self { twin: Hybrid::start(&scales.wire, input), config: Arc::new(config), scales, revision: 0 })
+    }
+
+    pub fn wire(&self) -> &MountedWire {
+        &self.scales.mounted
+    }
+
+    pub fn calibration(&self) -> Calibration {
+        self.scales.calibration
+    }
+
+    /// Validates and dry-runs `protocol`, leaving out its first `cycles_done` cycles.
+    pub fn check(&self, protocol: &Protocol, cycles_done: u32) -> Result<Cleared, InputError> {
+        self.check_with(&mut DryRun::new(self), protocol, cycles_done)
+    }
+
+    /// Dry-runs the experiments one after the other. An error names the point.
+    pub fn check_campaign(&self, experiments: &[Experiment]) -> Result<Vec<Prediction>, InputError> {
+        let mut dry_run = DryRun::new(self);
+        let check = |experiment: &Experiment| match self.check_with(&mut dry_run, &experiment.protocol, 0) {
+            Ok(cleared) => Ok(cleared.prediction),
+            Err(error) => Err(experiment.blame(&error)),
+        };
+        experiments.iter().map(check).collect()
+    }
+
+    fn check_with(
+        &self,
+        dry_run: &mut DryRun,
+        protocol: &Protocol,
+        cycles_done: u32,
+    ) -> Result<Cleared, InputError> {
+        protocol.validate()?;
+        if self.scales.mounted.zero_position_m.is_none() {
+            return Err(InputError::new(
+                "",
+                "no wire is mounted, or its mounting did not finish; mount one first",
+            ));
+        }
+        let defaults = Defaults::new(&self.scales, &self.config);
+        let mut cursor = Cursor::new(compile(&protocol.steps, &defaults));
+        if cycles_done > 0 && !cursor.skip_cycles(cycles_done, defaults.settle_s) {
+            return Err(InputError::new("steps", format!("there is no cycle after cycle {cycles_done}")));
+        }
+        let prediction = dry_run.run(cursor.clone())?;
+        Ok(Cleared {
+            protocol: Arc::new(protocol.clone()),
+            cursor,
+            cycles_done,
+            revision: self.revision,
+            prediction,
+        })
+    }
+}

@@ -1,0 +1,287 @@
+//! The work in hand, a run or a chore, from its start to the moment the rig is known to be safe again.
+
+use std::time::Duration;
+
+use smarig_model::Geometry;
+use smarig_record::{Fit, RunStatus, Sample, Severity};
+
+use super::recording::Recording;
+use super::{Output, Rig};
+use crate::align::Aligned;
+use crate::control::{Cue, Plant, Sequencer};
+use crate::plan::{Action, Cursor, measured_length_m};
+use crate::safety::{Fall, Trigger};
+use crate::status::Notice;
+use crate::wire::Scales;
+use crate::{
+    Activity, ActivityKind, AlarmAction, Calibration, Chore, Cleared, Finding, MountedWire, Record, Refusal,
+    RigConfig, RigState, RunEnd,
+};
+
+pub(super) struct Ending {
+    pub status: RunStatus,
+    pub reason: String,
+}
+
+pub(super) struct Job {
+    pub sequencer: Sequencer,
+    kind: ActivityKind,
+    work: Work,
+    ending: Option<Ending>,
+}
+
+enum Work {
+    Run {
+        name: String,
+        duration_s: f64,
+        last_cycle: u32,
+        recording: Box<Recording>,
+        /// How a step with `until` came to its end.
+        convergence: Option<String>,
+    },
+    Chore {
+        /// Put back unless the chore completes.
+        calibration_before: Calibration,
+        finding: Option<Result<Finding, Refusal>>,
+    },
+}
+
+impl Job {
+    pub fn run(run_id: i64, cleared: &Cleared, config: &RigConfig, first_tick: u64) -> Self {
+        let work = Work::Run {
+            name: cleared.protocol.name.clone(),
+            duration_s: cleared.prediction.duration_s,
+            last_cycle: cleared.cycles_done + cleared.prediction.cycles,
+            recording: Box::new(Recording::new(run_id, cleared, config, first_tick)),
+            convergence: None,
+        };
+        Self {
+            sequencer: Sequencer::new(cleared.cursor.clone(), cleared.cycles_done),
+            kind: ActivityKind::Run,
+            work,
+            ending: None,
+        }
+    }
+
+    pub fn chore(chore: &Chore, program: Vec<Action>, calibration_before: Calibration) -> Self {
+        let kind = match chore {
+            Chore::Jog { .. } => ActivityKind::Jog,
+            Chore::Tare => ActivityKind::Tare,
+            Chore::Weigh => ActivityKind::Weigh,
+            Chore::Mount { .. } => ActivityKind::Mount,
+        };
+        let work = Work::Chore { calibration_before, finding: None };
+        Self { sequencer: Sequencer::new(Cursor::new(program), 0), kind, work, ending: None }
+    }
+
+    fn recording(&self) -> Option<&Recording> {
+        if let Work::Run { recording, .. } = &self.work { Some(recording) } else { None }
+    }
+
+    pub fn recording_mut(&mut self) -> Option<&mut Recording> {
+        if let Work::Run { recording, .. } = &mut self.work { Some(recording) } else { None }
+    }
+
+    pub fn run_id(&self) -> Option<i64> {
+        self.recording().map(|recording| recording.run_id)
+    }
+
+    pub fn run_time(&self, now: Duration) -> Option<(i64, f64)> {
+        self.recording().map(|recording| (recording.run_id, recording.time_s(now)))
+    }
+
+    pub fn fit(&self) -> Fit {
+        self.recording().map(Recording::fit).unwrap_or_default()
+    }
+
+    pub fn stop_at_cycle_end(&mut self) -> Result<(), Refusal> {
+        if self.kind != ActivityKind::Run {
+            return Err(Refusal::WrongState("set-up work has no cycles; abort it instead".into()));
+        }
+        self.sequencer.stop_at_cycle_end = true;
+        Ok(())
+    }
+
+    /// Gives the alarms that the sample raises, or `None` if it is no part of a run.
+    pub fn record(
+        &mut self,
+        point: &Aligned,
+        sample: &mut Sample,
+        fall: Option<Fall>,
+        scales: &Scales,
+        outputs: &mut Vec<Output>,
+    ) -> Option<Vec<(Notice, AlarmAction)>> {
+        let Work::Run { recording, .. } = &mut self.work else { return None };
+        for metrics in recording.pass_marks(point.at, outputs) {
+            self.sequencer.note_cycle(metrics);
+        }
+        recording.add(point, sample, fall, scales, outputs)
+    }
+
+    pub fn activity(&self, power_set_point_w: f64) -> Activity {
+        let Sequencer { elapsed_s, cycle, stop_at_cycle_end, .. } = self.sequencer;
+        let (name, remaining_s, last_cycle) = match &self.work {
+            Work::Run { name, duration_s, last_cycle, .. } => {
+                (name.clone(), Some((duration_s - elapsed_s).max(0.0)), *last_cycle)
+            }
+            Work::Chore { .. } => (format!("{:?}", self.kind), None, 0),
+        };
+        Activity {
+            kind: self.kind,
+            run_id: self.run_id(),
+            name,
+            step: self.sequencer.step.as_ref().map(|step| step.description.clone()).unwrap_or_default(),
+            cycle,
+            last_cycle,
+            elapsed_s,
+            remaining_s,
+            power_set_point_w,
+            stopping_at_cycle_end: stop_at_cycle_end,
+            fit: self.fit(),
+        }
+    }
+}
+
+impl Rig {
+    pub(super) fn advance_job(&mut self) {
+        let Some(job) = self.job.as_mut().filter(|_| self.state == RigState::Running) else { return };
+        let mut plant = Plant {
+            motion: &mut self.motion,
+            heater: &mut self.heater,
+            scales: &mut self.scales,
+            twin: &self.twin,
+            limits: &self.config.limits,
+            demands: &mut self.demands,
+        };
+        let mut cues = Vec::new();
+        let outcome = job.sequencer.advance(self.now, &mut plant, &mut cues);
+        cues.into_iter().for_each(|cue| self.follow(cue));
+        if let Err(notice) = outcome {
+            self.trip(notice);
+        }
+    }
+
+    fn follow(&mut self, cue: Cue) {
+        let Some(job) = &mut self.job else { return };
+        let cycle = job.sequencer.cycle;
+        let Work::Run { recording, convergence, .. } = &mut job.work else {
+            if matches!(cue, Cue::Finished) {
+                self.conclude_chore();
+            }
+            return;
+        };
+        match cue {
+            Cue::StepBegan(step) => {
+                self.note(Severity::Detail, "step_started", format!("{}: {}", step.field, step.description))
+            }
+            Cue::CycleBegan { cycle, kind, repeats } => {
+                recording.begin_cycle(self.now, cycle, kind, repeats);
+                self.outputs.push(Output::Record(Record::CycleBegan { run_id: recording.run_id, cycle }));
+            }
+            Cue::CycleEnded => recording.end_cycle(self.now),
+            Cue::Converged(why) => {
+                *convergence = Some(why.clone());
+                self.note(Severity::Info, "converged", why);
+            }
+            Cue::NotConverged => {
+                let why = convergence
+                    .insert(format!("reached cycle {cycle}, its last, without converging"))
+                    .clone();
+                self.note(Severity::Warning, "not_converged", why);
+            }
+            Cue::Finished => {
+                let all_run = if cycle > 0 {
+                    format!("ran to its last cycle, {cycle}")
+                } else {
+                    "ran all its steps".into()
+                };
+                let reason = convergence.take().unwrap_or(all_run);
+                self.finish(Ending { status: RunStatus::Completed, reason });
+            }
+            Cue::StoppedEarly => {
+                self.finish(Ending {
+                    status: RunStatus::Stopped,
+                    reason: format!("stopped by an operator after cycle {cycle}"),
+                });
+            }
+        }
+    }
+
+    fn conclude_chore(&mut self) {
+        let Some(job) = &self.job else { return };
+        let reading_n = job.sequencer.average_reading_n.value().unwrap_or_default();
+        let position_m = job.sequencer.average_position_m.value().unwrap_or_default();
+        let found = match job.kind {
+            ActivityKind::Run | ActivityKind::Jog => Ok(Finding::Moved),
+            ActivityKind::Tare => Ok(Finding::Tared(self.scales.calibration)),
+            ActivityKind::Weigh => Ok(Finding::Weighed { reading_n }),
+            ActivityKind::Mount => self.adopt_length(position_m, reading_n),
+        };
+        if let Some(Job { work: Work::Chore { finding, .. }, .. }) = &mut self.job {
+            *finding = Some(found);
+        }
+        self.finish(Ending { status: RunStatus::Completed, reason: String::new() });
+    }
+
+    fn adopt_length(&mut self, position_m: f64, reading_n: f64) -> Result<Finding, Refusal> {
+        let calibration = self.scales.calibration;
+        let length_m = measured_length_m(
+            &self.scales,
+            &self.config,
+            position_m,
+            calibration.force_n(reading_n),
+            self.heater.power_w(),
+        );
+        let geometry = Geometry { length_m, ..self.scales.mounted.geometry };
+        let wire = MountedWire::of_known_length(self.scales.mounted.material.clone(), geometry, &self.config);
+        self.set_wire(wire.clone(), false)?;
+        self.note(
+            Severity::Info,
+            "mounted",
+            format!("the wire's austenitic length is {:.3} mm", length_m * 1e3),
+        );
+        Ok(Finding::Mounted { wire: Box::new(wire), calibration })
+    }
+
+    fn finish(&mut self, ending: Ending) {
+        self.make_safe();
+        self.shift(Trigger::Finished);
+        self.end_job(ending);
+    }
+
+    /// The first ending stands: a fault while stopping does not undo a finished run.
+    pub(super) fn end_job(&mut self, ending: Ending) {
+        let Some(job) = self.job.as_mut().filter(|job| job.ending.is_none()) else { return };
+        job.ending = Some(ending);
+        if let Some(recording) = job.recording_mut() {
+            recording.end_at(self.now);
+        }
+    }
+
+    /// Lets an ended job go once its last samples are in and the devices have read back, or a fault has latched.
+    pub(super) fn close_job(&mut self) {
+        let settled = self.state == RigState::Faulted || self.links.unconfirmed().is_none();
+        let over = |job: &mut Job| {
+            settled && job.ending.is_some() && job.recording().is_none_or(Recording::is_complete)
+        };
+        let Some(job) = self.job.take_if(over) else { return };
+        let fit = job.fit();
+        let Some(Ending { status, reason }) = job.ending else { return };
+        self.shift(Trigger::Settled);
+        self.revision += 1;
+        self.outputs.push(Output::Record(Record::TwinAtRest(self.twin.model.state().into())));
+        self.outputs.push(match job.work {
+            Work::Run { recording, .. } => {
+                let (run_id, last_cycle_begun) = (recording.run_id, job.sequencer.cycle);
+                Output::Record(Record::RunEnded(RunEnd { run_id, status, reason, fit, last_cycle_begun }))
+            }
+            Work::Chore { calibration_before, finding } => {
+                let outcome = finding.unwrap_or(Err(Refusal::Failed(reason)));
+                if outcome.is_err() {
+                    self.scales.calibration = calibration_before;
+                }
+                Output::ChoreEnded(outcome)
+            }
+        });
+    }
+}

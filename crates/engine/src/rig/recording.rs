@@ -1,0 +1,232 @@
+//! One run's samples: their numbering, cycles, FIT, gaps and alarms.
+//!
+//! Samples trail the sequencer by the alignment's delay, so what the sequencer marks takes effect when they get there.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use serde_json::{Map, Value};
+use smarig_analysis::{CycleKind, CycleTracker, FitTracker};
+use smarig_input::Time;
+use smarig_model::Hybrid;
+use smarig_protocol::{Purpose, Thinning};
+use smarig_record::{CycleMetrics, Event, Fit, Sample, Severity, TwinMode};
+
+use super::Output;
+use crate::align::Aligned;
+use crate::safety::{Alarms, Fall};
+use crate::status::Notice;
+use crate::wire::Scales;
+use crate::{AlarmAction, Cleared, Record, RigConfig};
+
+/// Noise flips a resting twin between loading and unloading; only a mode that lasts this long is reported.
+const SHORTEST_MODE_S: f64 = 0.25;
+
+enum Mark {
+    BeginCycle { cycle: u32, kind: CycleKind, repeats: u32 },
+    EndCycle,
+}
+
+pub(super) struct Recording {
+    pub run_id: i64,
+    first_tick: u64,
+    period: Duration,
+    rate_hz: f64,
+    next_index: u64,
+    started: bool,
+    end: Option<Duration>,
+    complete: bool,
+    marks: VecDeque<(Duration, Mark)>,
+    cycle: Option<(u32, CycleTracker)>,
+    last_cycle: u32,
+    fit: FitTracker,
+    /// A run with cycles is scored on those alone, without its reset and settling.
+    scores_cycles_only: bool,
+    cycles_should_repeat: bool,
+    thinning: Option<Thinning>,
+    alarms: Alarms,
+    gap_since_s: Option<f64>,
+    reported_mode: Option<TwinMode>,
+    mode_since: Option<(TwinMode, f64)>,
+}
+
+impl Recording {
+    pub fn new(run_id: i64, cleared: &Cleared, config: &RigConfig, first_tick: u64) -> Self {
+        Self {
+            run_id,
+            first_tick,
+            period: config.sample_period(),
+            rate_hz: config.sample_rate.0,
+            next_index: 0,
+            started: false,
+            end: None,
+            complete: false,
+            marks: VecDeque::new(),
+            cycle: None,
+            last_cycle: cleared.cycles_done,
+            fit: FitTracker::default(),
+            scores_cycles_only: cleared.prediction.cycles > 0,
+            cycles_should_repeat: cleared.protocol.purpose != Purpose::Training,
+            thinning: cleared.protocol.keep.map(|keep| Thinning::new(keep, cleared.cycles_done + 1)),
+            alarms: Alarms::new(config.alarms),
+            gap_since_s: None,
+            reported_mode: None,
+            mode_since: None,
+        }
+    }
+
+    pub fn time_s(&self, moment: Duration) -> f64 {
+        (moment.as_secs_f64() - self.first_tick as f64 * self.period.as_secs_f64()).max(0.0)
+    }
+
+    pub fn fit(&self) -> Fit {
+        self.fit.fit()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    pub fn begin_cycle(&mut self, now: Duration, cycle: u32, kind: CycleKind, repeats: u32) {
+        self.marks.push_back((now, Mark::BeginCycle { cycle, kind, repeats }));
+    }
+
+    pub fn end_cycle(&mut self, now: Duration) {
+        self.marks.push_back((now, Mark::EndCycle));
+    }
+
+    pub fn end_at(&mut self, now: Duration) {
+        self.end = Some(now);
+    }
+
+    pub fn note_start(&mut self, point: &Aligned, twin: &Hybrid, outputs: &mut Vec<Output>) {
+        if point.tick >= self.first_tick && !std::mem::replace(&mut self.started, true) {
+            outputs
+                .push(Output::Record(Record::RunStarted { run_id: self.run_id, twin: twin.state().into() }));
+        }
+    }
+
+    /// Gives the cycles that ended before `moment`. One that was cut short has no metrics.
+    pub fn pass_marks(&mut self, moment: Duration, outputs: &mut Vec<Output>) -> Vec<CycleMetrics> {
+        let mut ended = Vec::new();
+        while let Some((_, mark)) = self.marks.pop_front_if(|(at, _)| *at < moment) {
+            match mark {
+                Mark::BeginCycle { cycle, kind, repeats } => {
+                    (self.cycle, self.last_cycle) = (Some((cycle, CycleTracker::new(cycle, kind))), cycle);
+                    let comparable = self.cycles_should_repeat && matches!(kind, CycleKind::Strain);
+                    self.alarms.begin_cycle(if comparable { repeats } else { 0 });
+                }
+                Mark::EndCycle => {
+                    let Some((cycle, tracker)) = self.cycle.take() else { continue };
+                    let (run_id, metrics) = (self.run_id, tracker.finish());
+                    outputs.push(Output::Record(Record::CycleEnded { run_id, metrics }));
+                    let unwanted = self.thinning.as_mut().and_then(|thinning| thinning.cycle_ended(cycle));
+                    outputs.extend(unwanted.map(|cycle| Output::Record(Record::DropCycle { run_id, cycle })));
+                    ended.push(metrics);
+                }
+            }
+        }
+        ended
+    }
+
+    /// Numbers the sample within the run and gives the alarms it raises, or `None` if it lies outside the run.
+    pub fn add(
+        &mut self,
+        point: &Aligned,
+        sample: &mut Sample,
+        fall: Option<Fall>,
+        scales: &Scales,
+        outputs: &mut Vec<Output>,
+    ) -> Option<Vec<(Notice, AlarmAction)>> {
+        let index = point.tick.checked_sub(self.first_tick)?;
+        if let Some(end) = self.end.filter(|&end| point.at > end) {
+            self.watch_gap(true, self.time_s(end), outputs);
+            self.complete = true;
+            return None;
+        }
+        (sample.index, sample.time_s) = (index, index as f64 / self.rate_hz);
+        if let Some((cycle, tracker)) = &mut self.cycle {
+            sample.cycle = *cycle;
+            tracker.add(sample);
+        }
+        if sample.cycle > 0 || !self.scores_cycles_only {
+            self.fit.add(sample);
+        }
+        if std::mem::replace(&mut self.next_index, index + 1) != index {
+            self.event(
+                outputs,
+                sample.time_s,
+                Severity::Warning,
+                "gap",
+                "no samples were taken before this".into(),
+                [],
+            );
+        }
+        self.watch_gap(!sample.stale.any(), sample.time_s, outputs);
+        self.watch_mode(sample, outputs);
+
+        let alarms = if self.end.is_none() { self.alarms.add(sample, fall, scales) } else { Vec::new() };
+        if let Some(thinning) = self.thinning.as_mut().filter(|_| !alarms.is_empty()) {
+            thinning.note_alarm(self.last_cycle);
+        }
+        Some(alarms)
+    }
+
+    fn watch_gap(&mut self, whole: bool, time_s: f64, outputs: &mut Vec<Output>) {
+        if !whole {
+            self.gap_since_s.get_or_insert(time_s);
+        } else if let Some(start_s) = self.gap_since_s.take() {
+            let message = format!("an instrument gave no readings for {}", Time(time_s - start_s));
+            self.event(
+                outputs,
+                start_s,
+                Severity::Warning,
+                "gap",
+                message,
+                [("duration_s", (time_s - start_s).into())],
+            );
+        }
+    }
+
+    fn watch_mode(&mut self, sample: &Sample, outputs: &mut Vec<Output>) {
+        let Some(mode) = sample.twin_mode else { return };
+        let since_s =
+            self.mode_since.filter(|&(last, _)| last == mode).map_or(sample.time_s, |(_, since_s)| since_s);
+        self.mode_since = Some((mode, since_s));
+        if sample.time_s - since_s >= SHORTEST_MODE_S
+            && let Some(from) = self.reported_mode.replace(mode).filter(|&from| from != mode)
+        {
+            let [from, to] = [from, mode].map(|mode| format!("{mode:?}").to_uppercase());
+            let message = format!("the twin went from {from} to {to}");
+            self.event(
+                outputs,
+                since_s,
+                Severity::Detail,
+                "twin_mode",
+                message,
+                [("from", from.into()), ("to", to.into())],
+            );
+        }
+    }
+
+    fn event<const N: usize>(
+        &self,
+        outputs: &mut Vec<Output>,
+        time_s: f64,
+        severity: Severity,
+        code: &str,
+        message: String,
+        details: [(&str, Value); N],
+    ) {
+        let details = Map::from_iter(details.map(|(name, value)| (name.into(), value)));
+        let event = Event {
+            run_id: Some(self.run_id),
+            time_s: Some(time_s),
+            severity,
+            code: code.into(),
+            message,
+            details,
+        };
+        outputs.push(Output::Record(Record::Event(event)));
+    }
+}

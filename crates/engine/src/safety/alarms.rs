@@ -1,0 +1,169 @@
+//! Alarms on the twin's residuals.
+//!
+//! The twin is never the wire, so each test looks for something that a wrong parameter cannot cause: force on a slack
+//! wire, a sudden fall, or a change from one cycle to the next.
+
+mod cycle_change;
+
+use cycle_change::{Change, CycleChange};
+use smarig_input::{Length, Ratio, Stress};
+use smarig_record::Sample;
+
+use super::Cause;
+use super::sudden_drop::Fall;
+use crate::status::Notice;
+use crate::wire::Scales;
+use crate::{AlarmAction, AlarmConfig};
+
+/// How long a residual must stay outside its band.
+const LASTING_S: f64 = 1.0;
+/// Below this share of the twin's unloaded strain, even a wire quite unlike the twin is slack.
+const SURELY_SLACK_SHARE: f64 = 0.25;
+/// The drive stops a little either side of zero strain.
+const ZERO_STRAIN_SCATTER: f64 = 2e-5;
+const LONGEST_SLACK_STRETCH_S: f64 = 0.5;
+
+/// How long a condition has held, in sample time.
+#[derive(Default)]
+struct Since(Option<f64>);
+
+impl Since {
+    fn lasted_s(&mut self, holds: bool, time_s: f64) -> f64 {
+        self.0 = holds.then(|| self.0.unwrap_or(time_s));
+        self.0.map_or(0.0, |since_s| time_s - since_s)
+    }
+}
+
+/// One run's alarms. Each is raised once.
+pub(crate) struct Alarms {
+    config: AlarmConfig,
+    raised: Vec<Cause>,
+    stress_outside: Since,
+    resistance_outside: Since,
+    pushing: Since,
+    slack: Since,
+    least_slack_stress_pa: Option<f64>,
+    cycle_change: CycleChange,
+}
+
+impl Alarms {
+    pub fn new(config: AlarmConfig) -> Self {
+        Self {
+            config,
+            raised: Vec::new(),
+            stress_outside: Since::default(),
+            resistance_outside: Since::default(),
+            pushing: Since::default(),
+            slack: Since::default(),
+            least_slack_stress_pa: None,
+            cycle_change: CycleChange::default(),
+        }
+    }
+
+    /// `repeats` counts the cycles straight before this one that should have been the same.
+    pub fn begin_cycle(&mut self, repeats: u32) {
+        self.cycle_change.begin_cycle(repeats);
+    }
+
+    pub fn add(
+        &mut self,
+        sample: &Sample,
+        fall: Option<Fall>,
+        scales: &Scales,
+    ) -> Vec<(Notice, AlarmAction)> {
+        let mut found = Vec::new();
+        let config = self.config;
+        let mut raise = |raised: &mut Vec<Cause>, cause, action, notice: &dyn Fn(Cause) -> Notice| {
+            if action != AlarmAction::Off && !raised.contains(&cause) {
+                raised.push(cause);
+                found.push((notice(cause), action));
+            }
+        };
+
+        if let Some(fall) = fall.filter(|fall| fall.unexplained_pa > config.slip_step.0) {
+            raise(&mut self.raised, Cause::SlippingClamp, config.slipping_clamp, &|cause| {
+                fall.notice(cause, "a clamp slipped")
+            });
+        }
+        if let Some(stress_pa) = self.zero_error_pa(sample, scales) {
+            raise(&mut self.raised, Cause::LoadCellDrift, config.load_cell_drift, &|cause| {
+                cause.notice(
+                    format!("the load cell shows {} on a slack wire", Stress(stress_pa)),
+                    [("stress_pa", stress_pa)],
+                )
+            });
+        }
+        match self.cycle_change.add(sample, config.zero_band.0) {
+            Some(Change::Shorter { resistance_ratio }) => {
+                raise(&mut self.raised, Cause::SlippingClamp, config.slipping_clamp, &|cause| {
+                    let message = format!(
+                        "the resistance is {} below the last cycle's at the same strain",
+                        Ratio(-resistance_ratio)
+                    );
+                    cause.notice(message, [("resistance_change", resistance_ratio)])
+                })
+            }
+            Some(Change::Offset { stress_pa }) => {
+                raise(&mut self.raised, Cause::LoadCellDrift, config.load_cell_drift, &|cause| {
+                    let message = format!(
+                        "the stress is {} off the last cycle's, but the resistance is the same",
+                        Stress(stress_pa)
+                    );
+                    cause.notice(message, [("stress_change_pa", stress_pa)])
+                })
+            }
+            None => {}
+        }
+        if let Some(ratio) = resistance_ratio(sample)
+            && self.resistance_outside.lasted_s((ratio - 1.0).abs() > config.resistance_band.0, sample.time_s)
+                > LASTING_S
+        {
+            raise(&mut self.raised, Cause::WrongDiameter, config.wrong_diameter, &|cause| {
+                let stated = Length(scales.mounted.geometry.diameter_m);
+                let implied = Length(stated.0 / ratio.sqrt());
+                let message = format!(
+                    "the resistance is {} of the twin's, as from a wire of {implied}, not {stated}",
+                    Ratio(ratio)
+                );
+                cause.notice(message, [("resistance_ratio", ratio), ("implied_diameter_m", implied.0)])
+            });
+        }
+        if let Some(residual_pa) = sample.stress_residual_pa()
+            && self.stress_outside.lasted_s(residual_pa.abs() > config.stress_band.0, sample.time_s)
+                > LASTING_S
+        {
+            raise(&mut self.raised, Cause::ModelMismatch, config.model_mismatch, &|cause| {
+                let message = format!(
+                    "the stress is {} off the twin's; the band is {}",
+                    Stress(residual_pa),
+                    config.stress_band
+                );
+                cause.notice(message, [("stress_residual_pa", residual_pa)])
+            });
+        }
+        found
+    }
+
+    /// A wire cannot push, and a slack one cannot pull.
+    fn zero_error_pa(&mut self, sample: &Sample, scales: &Scales) -> Option<f64> {
+        let (stress_pa, band_pa) = (sample.stress_pa?, self.config.zero_band.0);
+        if self.pushing.lasted_s(stress_pa < -band_pa, sample.time_s) > 0.03 {
+            return Some(stress_pa);
+        }
+        let unloaded_strain = scales.transformation_strain() * sample.twin_martensite_fraction?;
+        let slack = sample.strain? < SURELY_SLACK_SHARE * unloaded_strain + ZERO_STRAIN_SCATTER;
+        if slack {
+            self.least_slack_stress_pa =
+                Some(self.least_slack_stress_pa.map_or(stress_pa, |least| least.min(stress_pa)));
+            if self.slack.lasted_s(true, sample.time_s) < LONGEST_SLACK_STRETCH_S {
+                return None;
+            }
+        }
+        self.slack = Since::default();
+        self.least_slack_stress_pa.take().filter(|&least_pa| least_pa > band_pa)
+    }
+}
+
+fn resistance_ratio(sample: &Sample) -> Option<f64> {
+    Some(sample.resistance_ohm? / sample.twin_resistance_ohm?).filter(|&ratio| ratio > 0.0)
+}
