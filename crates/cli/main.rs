@@ -1,5 +1,8 @@
 //! The `smarig` command: arguments and wiring only. One module a subcommand.
 
+mod convert;
+mod table_options;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -13,10 +16,13 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Convert(convert::Args),
+}
 
 fn dispatch(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
+        Some(Command::Convert(args)) => convert::run(&args),
         None => anyhow::bail!("no command given"),
     }
 }

@@ -1,1 +1,3 @@
 //! Import, export and reports.
+
+pub mod table;

@@ -1,0 +1,86 @@
+//! The table reader's options, shared by every command that reads measurements.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::Context;
+use smarig_exchange::table::{Channel, DecimalMark, Separator, Table, TableOptions, load_file, read_table};
+
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "Reading the file (needed only where it leaves something open)")]
+pub struct TableArgs {
+    /// Names for all columns in order, with units: "temperature (C),strain,stress (MPa)"
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    names: Vec<String>,
+    /// A channel's column, by name or by number from 1, or `none`: force=3. The channels are time, force,
+    /// displacement, strain, stress, temperature, ambient, power, current, voltage, resistance and cycle
+    #[arg(long = "column", value_name = "CHANNEL=COLUMN", value_parser = channel_and_text)]
+    columns: Vec<(Channel, String)>,
+    /// The unit of a channel's column: force=kN
+    #[arg(long = "unit", value_name = "CHANNEL=UNIT", value_parser = channel_and_text)]
+    units: Vec<(Channel, String)>,
+    /// Such as utf-16le, windows-1252 or shift_jis
+    #[arg(long)]
+    encoding: Option<String>,
+    /// tab, semicolon, bar, comma or space
+    #[arg(long)]
+    separator: Option<Separator>,
+    /// point or comma
+    #[arg(long, value_name = "MARK")]
+    decimal_mark: Option<DecimalMark>,
+    /// A workbook's sheet, by name or by number from 1
+    #[arg(long)]
+    sheet: Option<String>,
+    /// Which table, from 1, if the file has several with different columns
+    #[arg(long = "table", value_name = "NUMBER")]
+    table_number: Option<u32>,
+    /// Read nothing before this line
+    #[arg(long, value_name = "LINE")]
+    from_line: Option<u32>,
+    /// Read nothing after this line
+    #[arg(long, value_name = "LINE")]
+    to_line: Option<u32>,
+    /// A further mark for a missing value: -9999
+    #[arg(long, value_name = "MARK", allow_hyphen_values = true)]
+    missing: Vec<String>,
+    /// Leave out and list rows that cannot be read, rather than refuse the file
+    #[arg(long)]
+    skip_damaged_rows: bool,
+}
+
+fn channel_and_text(text: &str) -> Result<(Channel, String), String> {
+    let (channel, value) =
+        text.split_once('=').ok_or("expected a channel, `=` and a value, such as force=3")?;
+    Ok((channel.parse()?, value.to_owned()))
+}
+
+impl TableArgs {
+    pub fn options(&self) -> TableOptions {
+        TableOptions {
+            names: self.names.clone(),
+            columns: BTreeMap::from_iter(self.columns.clone()),
+            units: BTreeMap::from_iter(self.units.clone()),
+            encoding: self.encoding.clone(),
+            separator: self.separator,
+            decimal_mark: self.decimal_mark,
+            sheet: self.sheet.clone(),
+            table: self.table_number,
+            from_line: self.from_line,
+            to_line: self.to_line,
+            missing: self.missing.clone(),
+            skip_damaged_rows: self.skip_damaged_rows,
+        }
+    }
+
+    /// Reads the `wanted` channels of a file, and says on stderr what had to be chosen or passed over.
+    #[allow(dead_code)]
+    pub fn read(&self, path: &Path, wanted: &[Channel]) -> anyhow::Result<Table> {
+        let table = load_file(path)
+            .and_then(|bytes| read_table(&bytes, &self.options(), wanted))
+            .with_context(|| path.display().to_string())?;
+        for note in &table.reading().notes {
+            eprintln!("{}: note: {note}", path.display());
+        }
+        Ok(table)
+    }
+}
