@@ -10,12 +10,15 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use experiment::{CYCLES, RESET, SETTLING_STEPS, STEP_S, triangle};
+use rand::{RngExt, SeedableRng};
 use serde_json::json;
 use smarig_model::{Hybrid, Input, Mas, Material, Slack, Wire};
 
 const PEAK_STRAINS: [f64; 5] = [0.005, 0.015, 0.025, 0.035, 0.045];
 const STRAIN_RATES_PER_S: [f64; 3] = [0.5e-3, 1e-3, 5e-3];
 const POWERS_W: [f64; 4] = [0.5e-3, 0.31, 0.36, 0.41];
+/// An encoder's jitter of 1 µm on 100 mm, which turns the wire round at most steps.
+const STRAIN_NOISE: f64 = 1e-5;
 const REPEATS: usize = 9;
 
 fn median_time_s(mut work: impl FnMut()) -> f64 {
@@ -46,10 +49,16 @@ fn mas_time_s(wire: &Wire, inputs: &[Input]) -> f64 {
     })
 }
 
+fn with_noise(inputs: &[Input]) -> Vec<Input> {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut noise = || random.random_range(-STRAIN_NOISE..STRAIN_NOISE);
+    inputs.iter().map(|input| Input { strain: input.strain + noise(), ..*input }).collect()
+}
+
 fn main() {
     let as_json = std::env::args().any(|argument| argument == "--json");
     let wire = Wire::paper();
-    let (mut steps, mut hybrid_total_s, mut mas_total_s) = (0, 0.0, 0.0);
+    let (mut steps, mut hybrid_total_s, mut noisy_total_s, mut mas_total_s) = (0, 0.0, 0.0, 0.0);
     for peak_strain in PEAK_STRAINS {
         for (rate_per_s, power_w) in
             STRAIN_RATES_PER_S.into_iter().flat_map(|rate| POWERS_W.map(|power| (rate, power)))
@@ -58,6 +67,7 @@ fn main() {
             let (hybrid_s, mas_s) = (hybrid_time_s(&wire, &inputs), mas_time_s(&wire, &inputs));
             steps += inputs.len();
             hybrid_total_s += hybrid_s;
+            noisy_total_s += hybrid_time_s(&wire, &with_noise(&inputs));
             mas_total_s += mas_s;
             if as_json {
                 let mut model = Mas::start(&wire, RESET, Slack::Ignored);
@@ -76,8 +86,10 @@ fn main() {
         return;
     }
     println!("The paper's 60 experiments, {steps} steps of 10 ms; median of {REPEATS} runs of each");
-    for (name, total_s) in [("hybrid", hybrid_total_s), ("MAS", mas_total_s)] {
-        println!("{name:8}{:7.1} ns a step {total_s:8.3} s in all", total_s * 1e9 / steps as f64);
+    for (name, total_s) in
+        [("hybrid", hybrid_total_s), ("hybrid, noisy strain", noisy_total_s), ("MAS", mas_total_s)]
+    {
+        println!("{name:22}{:7.1} ns a step {total_s:8.3} s in all", total_s * 1e9 / steps as f64);
     }
     let material = Material::paper();
     let build_s = median_time_s(|| drop(black_box(Wire::new(&material, material.geometry()).unwrap())));

@@ -29,5 +29,8 @@ pub use material::{
 pub use memory::MAX_REVERSALS;
 pub use mode::{Edge, Mode};
 pub use signals::{Input, Output};
-pub use smarig_input::InputError;
+pub use smarig_input::{
+    Density, HeatTransfer, InputError, LatentHeat, Length, PerKelvin, Resistivity, SpecificHeat, Strain,
+    Stress, StressPerKelvin, Temperature, Time, Volume,
+};
 pub use wire::{Geometry, Wire};

@@ -19,6 +19,11 @@ pub struct Input {
     pub ambient_k: f64,
 }
 
+impl Input {
+    /// The limit on the ambient temperature, and on the steady temperature that the power leads to.
+    pub const MAX_TEMPERATURE_K: f64 = 1e4;
+}
+
 /// The wire at the end of a step.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Output {
@@ -36,7 +41,7 @@ pub struct Output {
 }
 
 pub(crate) const STRAIN_RANGE: (f64, f64) = (-1.0, 1.0);
-pub(crate) const TEMPERATURE_RANGE_K: (f64, f64) = (1.0, 1e4);
+pub(crate) const TEMPERATURE_RANGE_K: (f64, f64) = (1.0, Input::MAX_TEMPERATURE_K);
 /// Thirty years; every transient is long over by then.
 pub(crate) const STEP_RANGE_S: (f64, f64) = (0.0, 1e9);
 
