@@ -1,1 +1,24 @@
 //! The virtual bench: emulated instruments around one simulated wire.
+//!
+//! It is reached only through bytes, as hardware is. Inside, it is a discrete-event simulation that is brought up to
+//! the [`smarig_clock::Clock`] whenever something asks, so it runs on real, scaled and virtual time alike.
+
+mod bench;
+mod emulators;
+mod fault;
+mod inject;
+mod line;
+mod noise;
+mod options;
+mod physics;
+mod port;
+mod rig_file;
+mod transport;
+mod truth;
+mod world;
+
+pub use bench::Bench;
+pub use fault::{Fault, GarbageKind, LATE_MARK_M, LATE_MARK_N, LATE_MARK_V};
+pub use options::{BenchOptions, DriveModel, Instruments, LoadCellModel, PowerModel, Transport, WireOptions};
+pub use transport::{FASTEST_PTY_SPEED, Standalone};
+pub use truth::Truth;

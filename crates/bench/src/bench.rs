@@ -1,0 +1,64 @@
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use smarig_clock::Clock;
+use smarig_input::InputError;
+use smarig_instruments::{Connector, DeviceConfigs};
+
+use crate::transport::BenchConnector;
+use crate::world::World;
+use crate::{BenchOptions, Fault, Truth, rig_file};
+
+/// A handle on one virtual bench. Clones share it, and every method may be called from any thread.
+#[derive(Clone)]
+pub struct Bench {
+    world: Arc<Mutex<World>>,
+    clock: Clock,
+}
+
+impl Bench {
+    /// The wire starts cold, the supply off and the stage at zero. No runtime is needed yet.
+    pub fn new(options: BenchOptions, clock: Clock) -> Result<Self, InputError> {
+        options.validate()?;
+        Ok(Self { world: Arc::new(Mutex::new(World::new(options, clock.now())?)), clock })
+    }
+
+    /// Opens the instruments by role, whatever port is named. A new opening ends the one before it.
+    pub fn connector(&self) -> Arc<dyn Connector> {
+        Arc::new(BenchConnector { bench: self.clone(), transport: self.options().transport })
+    }
+
+    /// The commented rig file that matches this bench, for use with [`Bench::connector`].
+    pub fn rig_file(&self) -> String {
+        rig_file::write(&self.options(), Path::new(""), 1.0)
+    }
+
+    /// The device tables of [`Bench::rig_file`], for running drivers without a rig.
+    pub fn device_configs(&self) -> Result<DeviceConfigs, InputError> {
+        rig_file::device_configs(&self.options().instruments)
+    }
+
+    pub fn truth(&self) -> Truth {
+        self.world().truth()
+    }
+
+    /// Takes effect at once. A fault with an argument outside its limits is refused and changes nothing.
+    pub fn apply(&self, fault: Fault) -> Result<(), String> {
+        self.world().inject(fault).map_err(|error| error.to_string())
+    }
+
+    pub fn options(&self) -> BenchOptions {
+        self.world().options
+    }
+
+    pub(crate) fn clock(&self) -> &Clock {
+        &self.clock
+    }
+
+    /// The simulation, brought up to the present.
+    pub(crate) fn world(&self) -> MutexGuard<'_, World> {
+        let mut world = self.world.lock().unwrap_or_else(PoisonError::into_inner);
+        world.catch_up(self.clock.now());
+        world
+    }
+}

@@ -1,0 +1,100 @@
+//! What each [`Fault`] does, with its default and its limits.
+
+use std::time::Duration;
+
+use smarig_input::{Current, Force, InputError, Length, Mass, Strain, Time};
+
+use crate::line::Lateness;
+use crate::options::check_diameter;
+use crate::physics::{Disturbances, Specimen, Supply};
+use crate::world::World;
+use crate::{BenchOptions, Fault, WireOptions};
+
+const STANDARD_GRAVITY_M_PER_S2: f64 = 9.806_65;
+/// About as far as a cold wire can be pulled into the clamps without harm.
+const LARGEST_MOUNTING_STRAIN: f64 = 0.06;
+const FRONT_PANEL_VOLTAGE_V: f64 = 21.0;
+
+impl World {
+    /// A refused fault changes nothing.
+    pub(crate) fn inject(&mut self, fault: Fault) -> Result<(), InputError> {
+        let time_s = self.now.as_secs_f64();
+        let physics = &mut self.physics;
+        physics.advance_to(time_s);
+        match fault {
+            Fault::BreakWire {} => physics.specimen.broken = true,
+            Fault::Slip { length } => {
+                physics.specimen.slipped_m += length.unwrap_or(Length(0.5e-3)).within("length", 0.0, 5e-3)?;
+            }
+            Fault::Drift { per_second } => {
+                let rate = per_second.unwrap_or(Force(0.01));
+                physics.disturbances.drift_n_per_s = rate.within("per_second", -1.0, 1.0)?;
+            }
+            Fault::WrongDiameter { diameter } => {
+                let diameter = diameter.unwrap_or(Length(physics.specimen.diameter_m() * 4.0 / 3.0));
+                physics.specimen.set_diameter(check_diameter(diameter)?)?;
+            }
+            Fault::Short {} => physics.disturbances.shorted = true,
+            Fault::Unplug { device } => self.port(device).unplug(),
+            Fault::Replug { device } => self.port(device).plugged = true,
+            Fault::Mute { device } => self.port(device).replies.muted = true,
+            Fault::Unmute { device } => self.port(device).replies.muted = false,
+            Fault::LateReply { device, delay, marked } => {
+                let delay = Duration::from_secs_f64(delay.unwrap_or(Time(1.0)).within("delay", 0.0, 60.0)?);
+                self.port(device).replies.lateness = Some(Lateness { delay, marked });
+            }
+            Fault::Garbage { device, form } => self.port(device).replies.garbage = Some(form),
+            Fault::DriveFault {} => physics.stage.trip(time_s),
+            Fault::Stall {} => physics.stage.jam(time_s),
+            Fault::LoadStep { force } => {
+                physics.disturbances.load_step_n =
+                    force.unwrap_or(Force(6.0)).within("force", -20.0, 20.0)?;
+            }
+            Fault::SwitchOn { current } => {
+                let current_limit_a = current.unwrap_or(Current(0.1)).within("current", 0.0, 1.0)?;
+                let on = Supply { on: true, current_limit_a, voltage_limit_v: FRONT_PANEL_VOLTAGE_V };
+                physics.set_supply(time_s, |supply| *supply = on);
+            }
+            Fault::Clear {} => self.clear(),
+            Fault::NewWire { length, diameter, untrained } => {
+                let first = self.options.wire;
+                let length_m = length.map_or(first.length_m, |length| length.0);
+                let diameter_m = diameter.map_or(first.diameter_m, |diameter| diameter.0);
+                self.clamp(WireOptions { length_m, diameter_m, untrained, ..first })?;
+            }
+            Fault::HangWeight { mass } => {
+                physics.weight_n =
+                    STANDARD_GRAVITY_M_PER_S2 * mass.unwrap_or(Mass(0.1)).within("mass", 0.0, 1.0)?;
+            }
+            Fault::RemoveWeight {} => physics.weight_n = 0.0,
+        }
+        self.physics.note_current();
+        // A fault can bring an instrument's next event forward, such as the end of a move.
+        self.ports.iter_mut().for_each(|port| port.wake_reader());
+        Ok(())
+    }
+
+    fn clear(&mut self) {
+        self.physics.disturbances = Disturbances::default();
+        self.physics.stage.free();
+        for port in &mut self.ports {
+            port.plugged = true;
+            port.replies.repair();
+        }
+    }
+
+    fn clamp(&mut self, wire: WireOptions) -> Result<(), InputError> {
+        wire.validate()?;
+        let gap_m = self.physics.gap_m(self.now.as_secs_f64());
+        let strain = gap_m / wire.length_m - 1.0;
+        if strain > LARGEST_MOUNTING_STRAIN {
+            let (gap, strain) = (Length(gap_m), Strain(strain));
+            let message = format!(
+                "the clamps are {gap} apart, which would stretch this wire by {strain}; move the drive back first"
+            );
+            return Err(InputError::new("length", message));
+        }
+        self.physics.specimen = Specimen::new(&BenchOptions { wire, ..self.options }, gap_m)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! What a bench is made of.
+
+use std::fmt;
+use std::str::FromStr;
+
+use smarig_input::{Compliance, Force, InputError, Length, Ratio, Temperature};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct BenchOptions {
+    /// Decides the wire's parameters and all noise.
+    pub seed: u64,
+    pub instruments: Instruments,
+    pub wire: WireOptions,
+    pub transport: Transport,
+    pub ambient_k: f64,
+    pub frame_compliance_m_per_n: f64,
+    /// The rig file is not told about the load cell's errors: taring and calibration must find them.
+    pub load_cell_offset_n: f64,
+    /// 0.02 reads 2 % high.
+    pub load_cell_gain_error: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct WireOptions {
+    /// As unloaded austenite.
+    pub length_m: f64,
+    pub diameter_m: f64,
+    /// Each parameter is off the built-in material's by between half of this share and all of it.
+    pub parameter_spread: f64,
+    pub untrained: bool,
+    /// The full transformation cycles in which an untrained wire does 63 % of its settling.
+    pub shakedown_cycles: f64,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Instruments {
+    pub drive: DriveModel,
+    pub load_cell: LoadCellModel,
+    pub power: PowerModel,
+    /// Links and conversions quick enough for a 1 kHz rig. No real instrument of these models is.
+    pub fast: bool,
+}
+
+/// How bytes travel between a driver and its emulator in the same process.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Transport {
+    #[default]
+    Memory,
+    /// Through tokio-serial and a real pseudo-terminal, up to [`crate::FASTEST_PTY_SPEED`].
+    Pty,
+}
+
+/// Declares the emulators of one role with their names. The first is the reference rig's.
+macro_rules! models {
+    ($type:ident { $first:ident = $first_name:literal, $($variant:ident = $name:literal,)* }) => {
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+        pub enum $type { #[default] $first, $($variant,)* }
+
+        impl $type {
+            pub const ALL: &[Self] = &[Self::$first, $(Self::$variant,)*];
+            pub const NAMES: &[&str] = &[$first_name, $($name,)*];
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(Self::NAMES[*self as usize])
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                let found = Self::NAMES.iter().position(|name| *name == text).map(|index| Self::ALL[index]);
+                found.ok_or_else(|| format!("expected one of {}", Self::NAMES.join(", ")))
+            }
+        }
+    };
+}
+
+models!(DriveModel { Ensemble = "ensemble", Soloist = "soloist", Zaber = "zaber", });
+models!(LoadCellModel { Futek = "futek", Gsv8 = "gsv8", OpenScale = "openscale", Hx711 = "hx711", });
+models!(PowerModel {
+    Keithley2400 = "keithley-2400",
+    Rigol = "rigol",
+    Siglent = "siglent",
+    Keysight = "keysight",
+    RohdeSchwarz = "rohde-schwarz",
+    Korad = "korad",
+});
+
+impl Default for BenchOptions {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            instruments: Instruments::default(),
+            wire: WireOptions::default(),
+            transport: Transport::default(),
+            ambient_k: 298.0,
+            frame_compliance_m_per_n: 0.0,
+            load_cell_offset_n: 0.0,
+            load_cell_gain_error: 0.0,
+        }
+    }
+}
+
+impl Default for WireOptions {
+    fn default() -> Self {
+        Self {
+            length_m: 0.1,
+            diameter_m: 75e-6,
+            parameter_spread: 0.02,
+            untrained: false,
+            shakedown_cycles: 8.0,
+        }
+    }
+}
+
+impl BenchOptions {
+    pub(crate) fn validate(&self) -> Result<(), InputError> {
+        self.wire.validate().map_err(|error| error.within("wire"))?;
+        Temperature(self.ambient_k).within("ambient_temperature", 250.0, 350.0)?;
+        Compliance(self.frame_compliance_m_per_n).within("frame_compliance", 0.0, 200e-6)?;
+        Force(self.load_cell_offset_n).within("load_cell_offset", -2.0, 2.0)?;
+        Ratio(self.load_cell_gain_error).within("load_cell_gain_error", -0.5, 0.5)?;
+        self.instruments.validate()
+    }
+}
+
+impl WireOptions {
+    pub(crate) fn validate(&self) -> Result<(), InputError> {
+        Length(self.length_m).within("length", 0.095, 0.11)?;
+        check_diameter(Length(self.diameter_m))?;
+        Ratio(self.parameter_spread).within("parameter_spread", 0.0, 0.25)?;
+        if !(0.5..=1000.0).contains(&self.shakedown_cycles) {
+            let message = format!("expected 0.5 to 1000, found {}", self.shakedown_cycles);
+            return Err(InputError::new("shakedown_cycles", message));
+        }
+        Ok(())
+    }
+}
+
+impl Instruments {
+    fn validate(&self) -> Result<(), InputError> {
+        let can_be_fast = matches!(self.load_cell, LoadCellModel::Futek | LoadCellModel::Gsv8)
+            && self.power == PowerModel::Keithley2400;
+        if self.fast && !can_be_fast {
+            let message = "needs the futek or gsv8 load cell and the keithley-2400 supply";
+            return Err(InputError::new("fast", message));
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn check_diameter(diameter: Length) -> Result<f64, InputError> {
+    diameter.within("diameter", 25e-6, 250e-6)
+}

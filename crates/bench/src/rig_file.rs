@@ -1,0 +1,142 @@
+//! The rig file that matches a bench: the shipped one, with this bench's instruments and values put in.
+
+use std::path::Path;
+
+use smarig_input::InputError;
+use smarig_instruments::{DeviceConfigs, Role};
+
+use crate::{BenchOptions, DriveModel, Instruments, LoadCellModel, PowerModel, emulators};
+
+const SHIPPED: &str = include_str!("../../../rig-config/rigs/virtual-bench.toml");
+
+/// The ports are in `folder`, which may be empty.
+pub(crate) fn write(options: &BenchOptions, folder: &Path, speed: f64) -> String {
+    let BenchOptions { instruments, wire, .. } = options;
+    let mut lines: Vec<String> = SHIPPED.lines().map(Into::into).collect();
+    let mut set = |key: &str, value: String| {
+        if let Some(line) = lines.iter_mut().find(|line| line.starts_with(&format!("{key} = "))) {
+            *line = format!("{key} = {value}");
+        }
+    };
+    set("speed", speed.to_string());
+    set("ambient_temperature", quantity(options.ambient_k, "K"));
+    set("compliance", quantity(options.frame_compliance_m_per_n * 1e6, "µm/N"));
+    set("diameter", quantity(wire.diameter_m * 1e6, "µm"));
+    set("length", quantity(wire.length_m * 1e3, "mm"));
+    if instruments.fast {
+        set("sample_rate", quantity(1.0, "kHz"));
+    }
+    for role in Role::ALL {
+        if let Some(start) = lines.iter().position(|line| line == table_header(role)) {
+            let length = lines[start..].iter().take_while(|line| !line.is_empty()).count();
+            lines.splice(start..start + length, [device_table(instruments, role, folder)]);
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+pub(crate) fn device_configs(instruments: &Instruments) -> Result<DeviceConfigs, InputError> {
+    let tables = Role::ALL.map(|role| device_table(instruments, role, Path::new(""))).join("\n");
+    smarig_input::from_file_bytes(tables.as_bytes(), |configs: DeviceConfigs| {
+        configs.validate().map(|()| configs)
+    })
+}
+
+fn table_header(role: Role) -> &'static str {
+    match role {
+        Role::Drive => "[drive]",
+        Role::LoadCell => "[load_cell]",
+        Role::Power => "[power]",
+    }
+}
+
+fn device_table(instruments: &Instruments, role: Role, folder: &Path) -> String {
+    let (driver, own_keys) = driver(instruments, role);
+    let link = emulators::link(instruments, role);
+    // A JSON string is also a TOML string.
+    let port = serde_json::Value::from(folder.join(role.to_string()).to_string_lossy());
+    let mut lines = vec![
+        table_header(role).to_owned(),
+        format!("driver = \"{driver}\""),
+        format!("port = {port}"),
+        format!("baud = {}", link.baud),
+    ];
+    lines.extend(own_keys.iter().map(|&key| key.into()));
+    if instruments.fast {
+        let is_futek = role == Role::LoadCell && instruments.load_cell == LoadCellModel::Futek;
+        let rate_hz = if is_futek { emulators::futek_rate_hz(instruments) } else { 1000 };
+        lines.push(format!("rate = \"{rate_hz} Hz\""));
+        lines.extend((role == Role::Power).then(|| "nplc = 0.01".into()));
+    }
+    lines.join("\n")
+}
+
+fn driver(instruments: &Instruments, role: Role) -> (&'static str, &'static [&'static str]) {
+    match role {
+        Role::Drive => match instruments.drive {
+            DriveModel::Ensemble => ("aerotech", &[]),
+            DriveModel::Soloist => ("aerotech", &[r#"model = "soloist""#]),
+            DriveModel::Zaber => ("zaber", &[r#"microstep = "0.124023437 µm""#, "encoder = true"]),
+        },
+        Role::LoadCell => match instruments.load_cell {
+            LoadCellModel::Futek => ("futek_text", &[]),
+            LoadCellModel::Gsv8 => ("gsv8", &[r#"unit = "1 N""#]),
+            LoadCellModel::OpenScale => ("text_line", &[]),
+            LoadCellModel::Hx711 => (
+                "text_line",
+                &[
+                    r#"identify = "<i>""#,
+                    r#"identity = "<SerialWeighingScale>""#,
+                    r#"poll = "<w>""#,
+                    "column = 1",
+                    r#"unit = "1 gf""#,
+                    r#"rate = "50 Hz""#,
+                ],
+            ),
+        },
+        Role::Power => match instruments.power {
+            PowerModel::Keithley2400 => ("keithley_2400", &[]),
+            PowerModel::Rigol => ("scpi", &[r#"dialect = "rigol""#]),
+            PowerModel::Siglent => ("scpi", &[r#"dialect = "siglent""#]),
+            PowerModel::Keysight => ("scpi", &[r#"dialect = "keysight""#]),
+            PowerModel::RohdeSchwarz => ("scpi", &[r#"dialect = "rohde_schwarz""#]),
+            PowerModel::Korad => ("korad", &[]),
+        },
+    }
+}
+
+/// Rounded, to hide what changing the unit does to the last bits.
+fn quantity(number: f64, unit: &str) -> String {
+    format!("\"{} {unit}\"", (number * 1e6).round() / 1e6)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shipped_file_is_that_of_the_default_bench() {
+        assert_eq!(write(&BenchOptions::default(), Path::new(""), 1.0), SHIPPED);
+    }
+
+    #[test]
+    fn every_option_that_a_rig_must_know_is_written() {
+        let mut options =
+            BenchOptions { ambient_k: 300.5, frame_compliance_m_per_n: 5e-6, ..BenchOptions::default() };
+        (options.wire.length_m, options.wire.diameter_m) = (0.1013, 100e-6);
+        options.instruments = Instruments { drive: DriveModel::Zaber, fast: true, ..Instruments::default() };
+        let text = write(&options, Path::new("/a \"b\""), 2.5);
+        for line in [
+            "speed = 2.5",
+            r#"sample_rate = "1 kHz""#,
+            r#"ambient_temperature = "300.5 K""#,
+            r#"compliance = "5 µm/N""#,
+            r#"diameter = "100 µm""#,
+            r#"length = "101.3 mm""#,
+            r#"driver = "zaber""#,
+            r#"port = "/a \"b\"/load-cell""#,
+        ] {
+            assert!(text.lines().any(|found| found == line), "no {line} in {text}");
+        }
+    }
+}

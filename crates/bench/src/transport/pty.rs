@@ -1,0 +1,75 @@
+//! Pseudo-terminals: the bench's only calls into the operating system that are particular to Unix.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io;
+use std::os::fd::OwnedFd;
+use std::os::unix::ffi::OsStringExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec};
+use rustix::fs::{Mode, OFlags};
+use rustix::io::{Errno, FdFlags};
+use rustix::pty::OpenptFlags;
+use rustix::termios::{self, OptionalActions, QueueSelector};
+
+pub(super) struct Pty {
+    /// The instrument's end.
+    pub(super) master: File,
+    /// The host's end, which is not held open.
+    pub(super) slave_path: PathBuf,
+}
+
+impl Pty {
+    /// Raw from the start, so that early bytes are not echoed.
+    pub(super) fn open() -> io::Result<Self> {
+        let master = rustix::pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
+        rustix::io::fcntl_setfd(&master, FdFlags::CLOEXEC)?;
+        rustix::pty::grantpt(&master)?;
+        rustix::pty::unlockpt(&master)?;
+        let slave_path = OsString::from_vec(rustix::pty::ptsname(&master, Vec::new())?.into_bytes()).into();
+        let pty = Self { master: master.into(), slave_path };
+        let slave = pty.open_slave()?;
+        let mut settings = termios::tcgetattr(&slave)?;
+        settings.make_raw();
+        termios::tcsetattr(&slave, OptionalActions::Now, &settings)?;
+        Ok(pty)
+    }
+
+    fn open_slave(&self) -> Result<OwnedFd, Errno> {
+        rustix::fs::open(&self.slave_path, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())
+    }
+
+    pub(super) fn never_block(&self) -> io::Result<()> {
+        Ok(rustix::io::ioctl_fionbio(&self.master, true)?)
+    }
+
+    /// A real port forgets on closing what its host had not read; a pseudo-terminal keeps it for the next.
+    pub(super) fn discard_unread(&self) -> io::Result<()> {
+        match self.open_slave() {
+            // A host has marked it as its own, and will have to put up with the stale bytes.
+            Err(Errno::BUSY) => Ok(()),
+            slave => Ok(termios::tcflush(slave?, QueueSelector::IFlush)?),
+        }
+    }
+
+    pub(super) fn link_at(&self, link: &Path) -> io::Result<()> {
+        std::os::unix::fs::symlink(&self.slave_path, link)
+    }
+}
+
+/// Whether this error from the master only says that no host has the slave open.
+pub(super) fn is_hang_up(error: &io::Error) -> bool {
+    Errno::from_io_error(error) == Some(Errno::IO)
+}
+
+/// Returns when one of `ptys` has bytes or has lost its host, or after `limit`.
+pub(super) fn wait<'a>(ptys: impl Iterator<Item = &'a Pty>, limit: Duration) -> io::Result<()> {
+    let mut watched: Vec<PollFd> = ptys.map(|pty| PollFd::new(&pty.master, PollFlags::IN)).collect();
+    let limit = Timespec::try_from(limit).map_err(io::Error::other)?;
+    match rustix::event::poll(&mut watched, Some(&limit)) {
+        Ok(_) | Err(Errno::INTR) => Ok(()),
+        Err(error) => Err(error.into()),
+    }
+}

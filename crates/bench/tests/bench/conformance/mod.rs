@@ -1,0 +1,7 @@
+//! What every driver of a role must do, judged by the bench's truth.
+
+mod drive;
+mod link;
+mod load_cell;
+mod mixes;
+mod power;

@@ -1,0 +1,164 @@
+//! `smarig bench`, and the flags that shape a virtual bench wherever one is started.
+
+use std::io::{BufRead, Read};
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use smarig_bench::{Bench, BenchOptions, DriveModel, Instruments, LoadCellModel, PowerModel, Standalone, WireOptions};
+use smarig_input::{Compliance, Force, Length, Ratio, Temperature};
+use tokio::signal::unix::{SignalKind, signal};
+
+/// More than any command, and little enough to keep in memory.
+const LONGEST_LINE_BYTES: u64 = 1024;
+
+/// Faults are read from stdin, one a line: break-wire, slip, drift, wrong-diameter, short, unplug NAME, replug NAME,
+/// mute NAME, unmute NAME, late-reply NAME, garbage NAME, drive-fault, stall, load-step, switch-on, clear, new-wire,
+/// hang-weight, remove-weight. NAME is drive, load-cell or power.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folder for the three ports, rig.toml and state.json
+    #[arg(long)]
+    dir: PathBuf,
+    /// How many times faster than real time to run, from 0.1 to 1000
+    #[arg(long, value_name = "N", default_value_t = 1.0)]
+    speed: f64,
+    #[command(flatten)]
+    bench: BenchArgs,
+}
+
+// Flags left out keep the value of `BenchOptions::default()`.
+#[derive(clap::Args, Debug, Clone, Default, PartialEq)]
+#[command(next_help_heading = "Virtual bench")]
+pub struct BenchArgs {
+    /// Decides the wire's parameters and all noise [default: 1]
+    #[arg(long, value_name = "N")]
+    bench_seed: Option<u64>,
+    /// The emulated drive [default: ensemble]
+    #[arg(long, value_name = "MODEL", value_parser = one_of::<DriveModel>(DriveModel::NAMES))]
+    bench_drive: Option<DriveModel>,
+    /// The emulated load-cell readout [default: futek]
+    #[arg(long, value_name = "MODEL", value_parser = one_of::<LoadCellModel>(LoadCellModel::NAMES))]
+    bench_load_cell: Option<LoadCellModel>,
+    /// The emulated supply [default: keithley-2400]
+    #[arg(long, value_name = "MODEL", value_parser = one_of::<PowerModel>(PowerModel::NAMES))]
+    bench_power: Option<PowerModel>,
+    /// Instruments quicker than the real ones, and a rig that samples at 1 kHz
+    #[arg(long)]
+    bench_fast: bool,
+    /// 95 to 110 mm [default: 100 mm]
+    #[arg(long, value_name = "LENGTH")]
+    bench_wire_length: Option<Length>,
+    /// 25 to 250 µm [default: 75 µm]
+    #[arg(long, value_name = "LENGTH")]
+    bench_wire_diameter: Option<Length>,
+    /// How far at most the wire's parameters are off the built-in material's, up to 25 % [default: 2 %]
+    #[arg(long, value_name = "RATIO")]
+    bench_spread: Option<Ratio>,
+    /// Start with a new wire, whose loop settles as it is cycled
+    #[arg(long)]
+    bench_untrained: bool,
+    /// The cycles in which an untrained wire does 63 % of its settling, 0.5 to 1000 [default: 8]
+    #[arg(long, value_name = "N")]
+    bench_shakedown_cycles: Option<f64>,
+    /// The air around the wire, 250 to 350 K [default: 298 K]
+    #[arg(long, value_name = "TEMPERATURE", allow_hyphen_values = true)]
+    bench_ambient: Option<Temperature>,
+    /// How far the frame yields, up to 200 µm/N [default: 0]
+    #[arg(long, value_name = "COMPLIANCE")]
+    bench_compliance: Option<Compliance>,
+    /// What the unloaded load cell reads, up to 2 N either way [default: 0]
+    #[arg(long, value_name = "FORCE", allow_hyphen_values = true)]
+    bench_force_offset: Option<Force>,
+    /// How much too high the load cell reads, up to 50 % either way [default: 0]
+    #[arg(long, value_name = "RATIO", allow_hyphen_values = true)]
+    bench_gain_error: Option<Ratio>,
+}
+
+impl BenchArgs {
+    /// With the in-memory transport; `Bench::new` checks the limits.
+    pub fn options(&self) -> BenchOptions {
+        let usual = BenchOptions::default();
+        BenchOptions {
+            seed: self.bench_seed.unwrap_or(usual.seed),
+            instruments: Instruments {
+                drive: self.bench_drive.unwrap_or_default(),
+                load_cell: self.bench_load_cell.unwrap_or_default(),
+                power: self.bench_power.unwrap_or_default(),
+                fast: self.bench_fast,
+            },
+            wire: WireOptions {
+                length_m: self.bench_wire_length.map_or(usual.wire.length_m, |length| length.0),
+                diameter_m: self.bench_wire_diameter.map_or(usual.wire.diameter_m, |diameter| diameter.0),
+                parameter_spread: self.bench_spread.map_or(usual.wire.parameter_spread, |spread| spread.0),
+                untrained: self.bench_untrained,
+                shakedown_cycles: self.bench_shakedown_cycles.unwrap_or(usual.wire.shakedown_cycles),
+            },
+            ambient_k: self.bench_ambient.map_or(usual.ambient_k, |ambient| ambient.0),
+            frame_compliance_m_per_n: self.bench_compliance.unwrap_or_default().0,
+            load_cell_offset_n: self.bench_force_offset.unwrap_or_default().0,
+            load_cell_gain_error: self.bench_gain_error.unwrap_or_default().0,
+            ..usual
+        }
+    }
+}
+
+fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = String> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+    runtime.block_on(async {
+        // Before anything is in the folder, so that no signal leaves it littered.
+        let mut interrupt = signal(SignalKind::interrupt())?;
+        let mut terminate = signal(SignalKind::terminate())?;
+        let standalone = Standalone::create(args.bench.options(), &args.dir, args.speed)?;
+        let bench = standalone.bench();
+        std::thread::spawn(move || obey_stdin(&bench));
+        println!("ready");
+
+        let stop = Arc::new(AtomicBool::new(false));
+        let stopper = Arc::clone(&stop);
+        tokio::spawn(async move {
+            tokio::select! {
+                _ = interrupt.recv() => {}
+                _ = terminate.recv() => {}
+            }
+            stopper.store(true, Ordering::Relaxed);
+        });
+        Ok(tokio::task::spawn_blocking(move || standalone.run(&stop)).await??)
+    })
+}
+
+/// Returns when stdin ends. The bench goes on without it.
+fn obey_stdin(bench: &Bench) {
+    let mut stdin = std::io::stdin().lock();
+    loop {
+        match next_line(&mut stdin) {
+            Ok(Some(line)) if line.trim().is_empty() => {}
+            Ok(Some(line)) => {
+                if let Err(why) = line.parse().and_then(|fault| bench.apply(fault)) {
+                    eprintln!("error: {why}");
+                }
+            }
+            Ok(None) => return,
+            Err(error) => return eprintln!("error: no more faults can be read from stdin: {error}"),
+        }
+    }
+}
+
+/// An overlong line is cut short, and is still too long to be a command.
+fn next_line(input: &mut impl BufRead) -> std::io::Result<Option<String>> {
+    let mut bytes = Vec::new();
+    let count = input.by_ref().take(LONGEST_LINE_BYTES).read_until(b'\n', &mut bytes)?;
+    if count as u64 == LONGEST_LINE_BYTES && !bytes.ends_with(b"\n") {
+        input.skip_until(b'\n')?;
+    }
+    Ok((count > 0).then(|| String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned()))
+}
