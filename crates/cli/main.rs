@@ -1,6 +1,7 @@
 //! The `smarig` command: arguments and wiring only. One module a subcommand.
 
 mod convert;
+mod simulate;
 mod table_options;
 
 use std::process::ExitCode;
@@ -18,11 +19,13 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Convert(convert::Args),
+    Simulate(simulate::Args),
 }
 
 fn dispatch(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Some(Command::Convert(args)) => convert::run(&args),
+        Some(Command::Simulate(args)) => simulate::run(&args),
         None => anyhow::bail!("no command given"),
     }
 }
