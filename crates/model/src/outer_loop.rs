@@ -10,7 +10,9 @@ use crate::branch::Tangent;
 const CELL_PER_BEND_LENGTH: f64 = 1.0 / 14.0;
 const WIDEST_CELL: f64 = 1.0 / 16.0;
 /// Branches that coincide may cross by rounding.
-const CROSSING_TOLERANCE_PA: f64 = 1e3;
+const CROSSING_TOLERANCE_PA: f64 = 500.0;
+/// A cubic may undershoot the flat tail of a step that starts from zero.
+const SLOPE_TOLERANCE_PA_PER_K: f64 = 10.0;
 
 /// The outer loop at one martensite fraction.
 #[derive(Debug, Clone, Copy)]
@@ -35,6 +37,16 @@ impl Cubic {
         Self([start.value, start.slope, square, cube])
     }
 
+    /// Where in `0..=length` the cubic is lowest, and its value there.
+    fn lowest(&self, length: f64) -> (f64, f64) {
+        let [_, linear, square, cube] = self.0;
+        // NaN or out of range if there is no dip inside.
+        let dip = -linear / (square + (square * square - 3.0 * linear * cube).sqrt());
+        let inside = if dip > 0.0 && dip < length { dip } else { length };
+        let lower = |a: (f64, f64), b: (f64, f64)| if b.1 < a.1 { b } else { a };
+        [inside, length].map(|dx| (dx, self.at(dx).value)).into_iter().fold((0.0, self.0[0]), lower)
+    }
+
     #[inline]
     fn at(&self, dx: f64) -> Tangent {
         let [constant, linear, square, cube] = self.0;
@@ -55,6 +67,31 @@ struct Cell {
     per_kelvin: Cubic,
 }
 
+impl Cell {
+    fn check(&self) -> Result<(), InputError> {
+        let refuse = |field: &str, problem: String, dx: f64| {
+            Err(InputError::new(
+                field,
+                format!("{problem} at a martensite fraction of {:.4}", self.start + dx),
+            ))
+        };
+        let (dx, width_pa) = self.width.lowest(self.end - self.start);
+        if width_pa < -CROSSING_TOLERANCE_PA {
+            let problem = format!("must lie below the loading branch, but is {} above it", Stress(-width_pa));
+            return refuse("unloading", problem, dx);
+        }
+        let (dx, per_kelvin) = self.per_kelvin.lowest(self.end - self.start);
+        if per_kelvin < -SLOPE_TOLERANCE_PA_PER_K {
+            return refuse(
+                "temperature_slope",
+                format!("must not be negative, but is {}", StressPerKelvin(per_kelvin)),
+                dx,
+            );
+        }
+        Ok(())
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct OuterLoop {
     /// In order, from x = 0 to x = 1.
@@ -69,19 +106,18 @@ impl OuterLoop {
         let exact = |x: f64| {
             let (upper, lower) = (loading.at(x), unloading.at(x));
             let width = Tangent { value: upper.value - lower.value, slope: upper.slope - lower.slope };
-            let point = OuterPoint { loading: upper, width, per_kelvin: temperature_slope.at(x) };
-            check(x, &point).map(|()| point)
+            OuterPoint { loading: upper, width, per_kelvin: temperature_slope.at(x) }
         };
 
         let mut cells = Vec::with_capacity(192);
-        let (mut start, mut left) = (0.0, exact(0.0)?);
+        let (mut start, mut left) = (0.0, exact(0.0));
         while start < 1.0 {
             let bend_length = (loading.bend_length(start).min(unloading.bend_length(start)))
                 .min(temperature_slope.bend_length(start));
             let width = (CELL_PER_BEND_LENGTH * bend_length).min(WIDEST_CELL);
             // A sliver of a last cell would divide rounding errors by its width.
             let end = if start + 1.1 * width < 1.0 { start + width } else { 1.0 };
-            let right = exact(end)?;
+            let right = exact(end);
             let per_width = (end - start).recip();
             cells.push(Cell {
                 start,
@@ -93,6 +129,7 @@ impl OuterLoop {
             (start, left) = (end, right);
         }
 
+        cells.iter().try_for_each(Cell::check)?;
         let (first_pa, last_pa) = (loading.at(0.0).value, left.loading.value);
         if last_pa < first_pa {
             let (first, last) = (Stress(first_pa), Stress(last_pa));
@@ -127,20 +164,4 @@ impl OuterLoop {
         let search = || self.cells.partition_point(|cell| cell.end < x).min(self.cells.len() - 1);
         [near.wrapping_add(1), near.wrapping_sub(1)].into_iter().find(holds).unwrap_or_else(search)
     }
-}
-
-fn check(x: f64, point: &OuterPoint) -> Result<(), InputError> {
-    if point.width.value < -CROSSING_TOLERANCE_PA {
-        let excess = Stress(-point.width.value);
-        let message = format!(
-            "must lie below the loading branch, but is {excess} above it at a martensite fraction of {x:.4}"
-        );
-        return Err(InputError::new("unloading", message));
-    }
-    if point.per_kelvin.value < 0.0 {
-        let slope = StressPerKelvin(point.per_kelvin.value);
-        let message = format!("must not be negative, but is {slope} at a martensite fraction of {x:.4}");
-        return Err(InputError::new("temperature_slope", message));
-    }
-    Ok(())
 }

@@ -180,7 +180,7 @@ impl Hybrid {
 
     #[inline(always)]
     fn commit(&mut self, trial: &Trial, turned_at_once: bool) {
-        let Solution { place, turned, closed_loop } = trial.solution;
+        let Solution { place, turned, closed_loop, .. } = trial.solution;
         let mode = mode_at(&self.wire, &place, trial.strain);
         if mode != self.mode || turned || closed_loop {
             self.edges.record(&Passage { from: self.mode, to: mode, turned, turned_at_once, closed_loop });

@@ -56,6 +56,8 @@ pub(super) struct Solution {
     pub place: Place,
     pub turned: bool,
     pub closed_loop: bool,
+    /// The residual's slope at the start, on the branch that was then followed.
+    pub start_slope: f64,
 }
 
 impl Balance {
@@ -85,8 +87,9 @@ impl Balance {
     /// Moves from `start` to the nearest balance, turning round first and closing loops on the way.
     #[inline(always)]
     pub fn solve(&self, physics: &Physics, memory: &mut Memory, start: &Place) -> Solution {
-        let mut solution = Solution { place: *start, turned: false, closed_loop: false };
         let mut residual = self.residual(start);
+        let mut solution =
+            Solution { place: *start, turned: false, closed_loop: false, start_slope: residual.slope };
         let give = self.grip.give_at(start.x);
         let rising = residual.value > 0.0;
         let limit = if rising { 1.0 } else { 0.0 };
@@ -99,7 +102,7 @@ impl Balance {
             memory.push(place.depth, place.x);
             *place = Place::new(physics, memory, place.x, place.depth + 1, place.cell);
             residual = self.residual(place);
-            solution.turned = true;
+            (solution.turned, solution.start_slope) = (true, residual.slope);
         }
         let tolerance = ROOT_TOLERANCE_PA * give;
         let direction = if rising { 1.0 } else { -1.0 };

@@ -3,16 +3,16 @@
 //! A substep is exact but for two things: it takes the latent heat as released at a constant rate, and it
 //! cannot see x turn round between its ends. The paper's flow map, at those ends, shows both.
 
+use super::Hybrid;
 use super::grip::Grip;
-use super::solve::Balance;
-use super::{Hybrid, Trial};
+use super::solve::{Balance, Place};
 
 /// The temperature error that uneven release of latent heat may build up to.
 const TEMPERATURE_TOLERANCE_K: f64 = 0.004;
 /// How far past its recorded reversal point the wire may have gone.
 const TURN_TOLERANCE_PA: f64 = 20e3;
-const SHORTEST_SUBSTEP_S: f64 = 0.5e-3;
-const SHORTEST_SUBSTEP_TIME_CONSTANTS: f64 = 1.0 / 400.0;
+const SHORTEST_SUBSTEP_S: f64 = 0.1e-3;
+const SHORTEST_SUBSTEP_TIME_CONSTANTS: f64 = 1.0 / 2000.0;
 /// Substeps are never shorter than this share of the time already covered, which bounds their number.
 const SHORTEST_SHARE_OF_ELAPSED: f64 = 1e-3;
 /// A step starts with at most this, so that it sees the transient of a new power; substeps then double.
@@ -80,25 +80,32 @@ impl Hybrid {
         let tolerance = TURN_TOLERANCE_PA * grip.give;
         let turned_inside =
             start_drive * end_drive < 0.0 && start_drive.abs() > tolerance && end_drive.abs() > tolerance;
-        let taken = forced || (!turned_inside && self.heat_was_even(&balance, &trial, end_drive));
+        let dx = end.x - start.x;
+        let is_even = self.rate_matches(dx, &balance, start, start_drive, trial.solution.start_slope)
+            && self.rate_matches(dx, &balance, end, end_drive, balance.residual(end).slope);
+        let taken = forced || (is_even && !turned_inside);
         if taken {
-            let turned_at_once = start_drive * (end.x - start.x) > 0.0;
+            let turned_at_once = start_drive * dx > 0.0;
             self.commit(&trial, turned_at_once);
         }
         taken
     }
 
-    /// Compares the substep's mean rate of transformation with the rate at its end.
+    /// Whether the substep's mean rate of transformation is near that at `place`, one of its ends.
     #[inline(always)]
-    fn heat_was_even(&self, balance: &Balance, trial: &Trial, end_drive: f64) -> bool {
-        let end = &trial.solution.place;
+    fn rate_matches(
+        &self,
+        dx: f64,
+        balance: &Balance,
+        place: &Place,
+        drive: f64,
+        residual_slope: f64,
+    ) -> bool {
         let adiabatic_k = self.wire.0.adiabatic_k;
-        let dx = end.x - self.place.x;
-        // The final rate would have moved x by `drive / stiffness`.
-        let (drive, stiffness) = if end.x > 0.0 && end.x < 1.0 {
-            let unreleased =
-                balance.grip.give_at(end.x) * end.per_kelvin.value * (adiabatic_k - balance.latent_k);
-            (end_drive, unreleased - balance.residual(end).slope)
+        // The rate there would have moved x by `drive / stiffness`.
+        let (drive, stiffness) = if place.x > 0.0 && place.x < 1.0 {
+            let lost_k = adiabatic_k - balance.latent_k;
+            (drive, balance.grip.give_at(place.x) * place.per_kelvin.value * lost_k - residual_slope)
         } else {
             (0.0, 1.0)
         };

@@ -23,7 +23,6 @@ fn it_follows_the_hybrid_model_but_for_slack() {
     for rate_per_s in [0.5e-3, 5e-3] {
         let fits = |slack| [0.5e-3, 0.31, 0.41].map(|power_w| stress_fit_percent(rate_per_s, power_w, slack));
         let (pushing, slack) = (fits(Slack::Ignored), fits(Slack::Clamped));
-        println!("{rate_per_s} /s: {pushing:?} {slack:?}");
         assert!(pushing[0] < 0.0 && (75.0..90.0).contains(&pushing[1]) && pushing[2] > 90.0, "{pushing:?}");
         assert!(slack[0] > 85.0 && slack[1] > 98.0 && slack[2] > 98.0, "{slack:?}");
     }

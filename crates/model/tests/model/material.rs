@@ -101,3 +101,19 @@ fn a_thick_wire_that_transforms_near_230_k_is_superelastic_at_room_temperature()
     let unloaded = model.step(600.0, at(0.0));
     assert_eq!((unloaded.martensite_fraction, unloaded.loop_depth), (0.0, 1));
 }
+
+#[test]
+fn branches_that_only_just_pass_do_not_cross_anywhere() {
+    let mut material = Material::paper();
+    let (mut accepted_pa, mut refused_pa) = (524.5e6, 1500e6);
+    for _ in 0..40 {
+        material.unloading.left.0 = 0.5 * (accepted_pa + refused_pa);
+        *(if material.validate().is_ok() { &mut accepted_pa } else { &mut refused_pa }) =
+            material.unloading.left.0;
+    }
+    let wire = wire_with(|material| material.unloading.left.0 = accepted_pa);
+    for step in 0..=10_000 {
+        let [loading_pa, unloading_pa] = wire.outer_loop_pa(f64::from(step) / 10_000.0, 393.0);
+        assert!(loading_pa - unloading_pa > -1e3);
+    }
+}

@@ -46,7 +46,6 @@ fn every_file_is_matched_whatever_the_step() {
         let rows = rows(name);
         for parts in [1, 10, 100] {
             let worst = worst_errors(&rows, parts);
-            println!("{name} in {parts} parts: {worst:?}");
             assert!(
                 worst.iter().zip(BOUNDS).all(|(error, bound)| *error < bound),
                 "{name}, {parts}: {worst:?}"

@@ -4,15 +4,40 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use smarig_model::{Hybrid, HybridState, Input, Wire};
 
-use crate::{assert_near, input};
+use crate::{assert_near, input, wire_with};
 
 #[test]
 fn long_steps_agree_with_short_ones_under_hard_power_steps() {
+    assert_long_steps_agree(&Wire::paper());
+    assert_long_steps_agree(&wire_with(|material| material.minor_loops.roundness = 0.002));
+    assert_long_steps_agree(&wire_with(|material| material.thermal.specific_heat.0 *= 10.0));
+}
+
+/// The mean rate of transformation over the second substep happens to equal the rate at its end.
+#[test]
+fn a_substep_across_the_end_of_slack_is_not_taken_for_an_even_one() {
+    let state = HybridState {
+        strain: 0.03048,
+        martensite_fraction: 0.82485,
+        temperature_k: 298.165,
+        reversals: vec![],
+    };
+    let start = Hybrid::resume(&Wire::paper(), &state).unwrap();
+    for dt_s in (2900..3200).map(|count| 1e-4 * f64::from(count)) {
+        let mut fine = start.clone();
+        for part in 1..=300 {
+            fine.step(dt_s / 300.0, input(0.03048 - 0.00558 * f64::from(part) / 300.0, 0.579));
+        }
+        assert_near(start.clone().step(dt_s, input(0.0249, 0.579)).stress_pa, fine.output().stress_pa, 0.1e6);
+    }
+}
+
+fn assert_long_steps_agree(wire: &Wire) {
     let mut random = ChaCha8Rng::seed_from_u64(1);
-    let mut coarse = Hybrid::start(&Wire::paper(), input(0.02, 0.3));
+    let mut coarse = Hybrid::start(wire, input(0.02, 0.3));
     let mut fine = coarse.clone();
     let mut worst = [0.0_f64; 3];
-    for _ in 0..1500 {
+    for _ in 0..1000 {
         let dt_s = 10_f64.powf(random.random_range(-2.0..0.7));
         let from = coarse.output().strain;
         let to = (from + dt_s * random.random_range(-0.05..0.05)).clamp(0.0, 0.06);
@@ -30,7 +55,6 @@ fn long_steps_agree_with_short_ones_under_hard_power_steps() {
         ];
         worst = std::array::from_fn(|index| worst[index].max(errors[index].abs()));
     }
-    println!("{worst:?}");
     assert!(worst[0] < 0.1e6 && worst[1] < 0.02 && worst[2] < 5e-4, "{worst:?}");
 }
 
