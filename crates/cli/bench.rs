@@ -7,13 +7,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use smarig_bench::{Bench, BenchOptions, DriveModel, Instruments, LoadCellModel, PowerModel, Standalone, WireOptions};
+use smarig_bench::{
+    Bench, BenchOptions, DriveModel, Instruments, LoadCellModel, PowerModel, Standalone, WireOptions,
+};
 use smarig_input::{Compliance, Force, Length, Ratio, Temperature};
 use tokio::signal::unix::{SignalKind, signal};
 
 /// More than any command, and little enough to keep in memory.
 const LONGEST_LINE_BYTES: u64 = 1024;
 
+/// Run the virtual bench on its own, behind three serial ports
+///
 /// Faults are read from stdin, one a line: break-wire, slip, drift, wrong-diameter, short, unplug NAME, replug NAME,
 /// mute NAME, unmute NAME, late-reply NAME, garbage NAME, drive-fault, stall, load-step, switch-on, clear, new-wire,
 /// hang-weight, remove-weight. NAME is drive, load-cell or power.
@@ -112,7 +116,7 @@ where
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(args: &Args) -> anyhow::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
     runtime.block_on(async {
         // Before anything is in the folder, so that no signal leaves it littered.

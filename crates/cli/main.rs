@@ -1,5 +1,6 @@
 //! The `smarig` command: arguments and wiring only. One module a subcommand.
 
+mod bench;
 mod convert;
 mod simulate;
 mod table_options;
@@ -18,12 +19,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Bench(bench::Args),
     Convert(convert::Args),
     Simulate(simulate::Args),
 }
 
 fn dispatch(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
+        Some(Command::Bench(args)) => bench::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Simulate(args)) => simulate::run(&args),
         None => anyhow::bail!("no command given"),

@@ -119,6 +119,11 @@ impl Transmitter {
         }
     }
 
+    pub(crate) fn lose_all(&mut self) {
+        self.lane.clear();
+        self.mark_until = Duration::ZERO;
+    }
+
     pub(crate) fn repair(&mut self) {
         (self.muted, self.lateness, self.garbage) = (false, None, None);
     }

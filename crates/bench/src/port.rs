@@ -38,9 +38,10 @@ impl Port {
         }
     }
 
-    /// Ends any earlier session. `None` if the cable is out.
+    /// Ends any earlier session. A reply still on its way to that one reaches this one. `None` if the cable is out.
     pub(crate) fn open(&mut self, now: Duration, physics: &mut Physics) -> Option<u64> {
         self.close();
+        while self.replies.lane.take(now, &mut [0; 256]) > 0 {}
         self.replies.heard = self.plugged;
         self.plugged.then(|| {
             self.with_emulator(now, physics, |emulator, io| emulator.opened(io));
@@ -52,7 +53,6 @@ impl Port {
     pub(crate) fn close(&mut self) {
         self.session += 1;
         self.replies.heard = false;
-        self.replies.lane.clear();
         self.wake_reader();
     }
 
@@ -60,6 +60,7 @@ impl Port {
         self.pulls += u64::from(self.plugged);
         self.plugged = false;
         self.requests.clear();
+        self.replies.lose_all();
         self.close();
     }
 

@@ -50,13 +50,12 @@ fn a_seed_decides_everything() {
 
 #[test]
 fn a_yielding_frame_is_a_spring_in_series() {
-    let force_n = |frame_compliance_m_per_n| {
-        run(BenchOptions { frame_compliance_m_per_n, ..BenchOptions::default() }, |mut rig| async move {
-            heat(&mut rig).await;
-            go(&mut rig, 0.2e-3).await.force_n
-        })
-    };
-    assert_near(0.2e-3 / force_n(100e-6) - 0.2e-3 / force_n(0.0), 100e-6, 3e-6);
+    run(BenchOptions { frame_compliance_m_per_n: 100e-6, ..BenchOptions::default() }, |mut rig| async move {
+        heat(&mut rig).await;
+        let truth = go(&mut rig, 0.5e-3).await;
+        assert!(truth.force_n > 0.5);
+        assert_near(0.1 * truth.strain + 100e-6 * truth.force_n, 0.5e-3, 0.1e-6);
+    });
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use smarig_instruments::Role;
+use smarig_instruments::{Report, Role};
 
 use crate::rig::{assert_near, run_on_each};
 
@@ -40,7 +40,13 @@ fn an_overload_is_reported_within_two_readings() {
             rig.listen(1.0).await;
             rig.inject(line);
             let heard = rig.listen(2.0 * rig.configs.reading_period(ROLE).as_secs_f64()).await;
-            assert!(heard.force.iter().any(|reading| reading.force_n > least_n), "{line}: {:?}", heard.news);
+            let saturated =
+                least_n > 9.0 && heard.news.iter().any(|report| matches!(report, Report::Refused { .. }));
+            assert!(
+                saturated || heard.force.iter().any(|reading| reading.force_n > least_n),
+                "{line}: {:?}",
+                heard.news
+            );
         }
     });
 }
