@@ -2,6 +2,8 @@
 
 mod bench;
 mod convert;
+mod import;
+mod replay;
 mod simulate;
 mod table_options;
 
@@ -21,6 +23,8 @@ struct Cli {
 enum Command {
     Bench(bench::Args),
     Convert(convert::Args),
+    Import(Box<import::Args>),
+    Replay(replay::Args),
     Simulate(simulate::Args),
 }
 
@@ -28,6 +32,8 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Some(Command::Bench(args)) => bench::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
+        Some(Command::Import(args)) => import::run(*args),
+        Some(Command::Replay(args)) => replay::run(args),
         Some(Command::Simulate(args)) => simulate::run(&args),
         None => anyhow::bail!("no command given"),
     }

@@ -73,7 +73,6 @@ impl TableArgs {
     }
 
     /// Reads the `wanted` channels of a file, and says on stderr what had to be chosen or passed over.
-    #[allow(dead_code)]
     pub fn read(&self, path: &Path, wanted: &[Channel]) -> anyhow::Result<Table> {
         let table = load_file(path)
             .and_then(|bytes| read_table(&bytes, &self.options(), wanted))

@@ -1,1 +1,3 @@
 //! A rig with its records: runs, specimens, the queue and recovery.
+
+pub mod imports;

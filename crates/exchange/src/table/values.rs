@@ -87,7 +87,7 @@ impl Table {
         let times = self.complete(Channel::Time)?;
         let Some(row) = times.windows(2).position(|pair| pair[1] < pair[0]) else { return Ok(times) };
         let message = format!(
-            "time goes backwards, from {} s to {} s; if the file holds several tests, choose one with \
+            "time goes backwards, from {:?} s to {:?} s; if the file holds several tests, choose one with \
              --from-line and --to-line",
             times[row],
             times[row + 1]

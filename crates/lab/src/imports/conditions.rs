@@ -1,0 +1,85 @@
+//! Decides what drives the twin of an imported run.
+
+use serde::{Deserialize, Serialize};
+use smarig_analysis::Control;
+use smarig_exchange::table::Channel;
+use smarig_input::Temperature;
+use smarig_model::Material;
+
+use super::ImportOptions;
+use super::measurements::Measurements;
+
+/// Air that stays within this range is taken as constant.
+const STEADY_AIR_K: f64 = 0.5;
+
+/// Stored with an imported run, so that a replay drives its twin in the same way.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Conditions {
+    pub control: Control,
+    pub heat: Heat,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Heat {
+    /// The samples' power, in air at the run's ambient temperature.
+    #[default]
+    Power,
+    /// The samples' power, in air at the samples' temperature.
+    Chamber,
+    /// The wire is at the samples' temperature.
+    Temperature,
+}
+
+/// The conditions, or what the run lacks for a twin.
+pub(super) fn decide(
+    data: &mut Measurements,
+    control: Control,
+    ambient_k: Option<f64>,
+) -> Result<Conditions, String> {
+    let has_temperature = data.has(Channel::Temperature);
+    let air_varies = ambient_k.is_none() && data.has(Channel::Ambient);
+    data.ambient_as_temperature = air_varies && !has_temperature;
+    let has_geometry = data.length_m.is_some() && data.area_m2.is_some();
+    let can_heat = has_geometry && data.has_time();
+    let heat = match (has_temperature, data.has_power(), ambient_k) {
+        (true, true, Some(_)) if can_heat => Heat::Power,
+        (true, ..) => Heat::Temperature,
+        _ if air_varies => Heat::Chamber,
+        (false, false, None) => return Err("a power or a temperature (--power, --ambient)".into()),
+        _ => Heat::Power,
+    };
+    let (driving, raw, scale, option) = match control {
+        Control::Strain => (Channel::Strain, Channel::Displacement, data.length_m, "--length"),
+        Control::Stress => (Channel::Stress, Channel::Force, data.area_m2, "--diameter or --area"),
+    };
+    match heat {
+        _ if !data.has(driving) && !data.has(raw) => Err(format!("a {driving} or a {raw}")),
+        _ if !data.has(driving) && scale.is_none() => Err(option.into()),
+        Heat::Power | Heat::Chamber if !has_geometry => Err("the geometry (--diameter and --length)".into()),
+        Heat::Power | Heat::Chamber if !data.has_time() => Err("a time (--interval)".into()),
+        _ => Ok(Conditions { control, heat }),
+    }
+}
+
+/// The air's temperature, if it is given or the file shows it to be constant.
+pub(super) fn steady_ambient_k(data: &Measurements, options: &ImportOptions) -> Option<f64> {
+    options.ambient.map(|ambient| ambient.0).or_else(|| {
+        let values = data.table().column(Channel::Ambient)?.iter().copied();
+        let (low, high) = (values.clone().reduce(f64::min)?, values.reduce(f64::max)?);
+        (high - low <= STEADY_AIR_K).then_some(low.midpoint(high))
+    })
+}
+
+/// The air's temperature for a twin that is heated by power.
+pub(super) fn ambient_or_assumed_k(
+    ambient_k: Option<f64>,
+    material: &Material,
+    notes: &mut Vec<String>,
+) -> f64 {
+    ambient_k.unwrap_or_else(|| {
+        let assumed = Temperature(material.thermal.reference_temperature.0);
+        notes.push(format!("the air was taken to be at the material's reference temperature, {assumed}; --ambient gives another"));
+        assumed.0
+    })
+}

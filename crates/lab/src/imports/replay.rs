@@ -1,0 +1,174 @@
+//! A stored run's measurements beside a new prediction, a page at a time.
+
+use std::collections::VecDeque;
+
+use smarig_analysis::{CycleKind, ModelKind};
+use smarig_input::InputError;
+use smarig_model::Material;
+use smarig_record::{CycleMetrics, Fit, Run, RunInputs, RunKind, RunStatus};
+use smarig_store::{Batch, MAX_NAME_CHARS, NewRun, Paging, Span, StagedRun, Store, StoreError};
+use tokio::task::spawn_blocking;
+
+use super::conditions::{Conditions, Heat};
+use super::options::check_ambient;
+use super::scoring::Scoring;
+use super::twin::{Twin, model_name};
+use super::{ImportError, ReplayOptions, Replayed, chosen_material, events, material_from};
+
+const CYCLES_PER_PAGE: u32 = 1000;
+
+/// Makes a new run, and only reads the old one.
+pub async fn replay(store: &Store, run_id: i64, options: ReplayOptions) -> Result<Replayed, ImportError> {
+    check_ambient(options.ambient)?;
+    let source = store.run(run_id).await?;
+    if matches!(source.status, RunStatus::Running | RunStatus::Paused) {
+        return Err(StoreError::Conflict(format!(
+            "run {run_id} is still under way; replay it once it has ended"
+        ))
+        .into());
+    }
+    if source.sample_count == 0 {
+        return Err(StoreError::Conflict(format!("run {run_id} has no samples to replay")).into());
+    }
+    let mut inputs = store.run_inputs(run_id).await?;
+    let conditions = conditions_of(&source, &inputs)?;
+    if options.ambient.is_some() && conditions.heat != Heat::Power {
+        return Err(InputError::new("ambient", "this run's twin follows a measured temperature").into());
+    }
+    let material = match chosen_material(store, options.material.as_ref(), options.material_id).await? {
+        Some(material) => {
+            inputs.material_id = options.material_id;
+            material
+        }
+        None => own_material(&inputs)?,
+    };
+    let was_mas = inputs.model.as_deref() == Some(model_name(ModelKind::Mas));
+    let model = options.model.unwrap_or(if was_mas { ModelKind::Mas } else { ModelKind::Hybrid });
+    inputs.ambient_k = options.ambient.map(|ambient| ambient.0).or(inputs.ambient_k);
+    inputs.version = env!("CARGO_PKG_VERSION").into();
+    let mut notes = Vec::new();
+    let twin = Twin::new(&material, model, conditions, &mut inputs, &mut notes)?;
+    if source.thinned_sample_count > 0 {
+        notes
+            .push("the twin passed over the thinned cycles, which keep their metrics but have no FIT".into());
+    }
+    let how = format!(" ({}, {})", material.name, model_name(model));
+    let default_name = source.name.chars().take(MAX_NAME_CHARS / 2).chain(how.chars()).take(MAX_NAME_CHARS);
+    let new_run = NewRun {
+        name: options.name.unwrap_or_else(|| default_name.collect()),
+        kind: RunKind::Replay,
+        simulated: source.simulated,
+        specimen_id: source.specimen_id,
+        source_run_id: Some(run_id),
+        inputs,
+        ..NewRun::default()
+    };
+    let staged = store.stage_run(new_run).await?;
+    match copy(store, &source, twin, &staged).await {
+        Ok(fit) => {
+            let last = Batch { fit: Some(fit), events: events("replayed", &notes), ..Batch::default() };
+            Ok(Replayed { run: staged.commit(last).await?, notes })
+        }
+        Err(error) => {
+            staged.discard().await?;
+            Err(error)
+        }
+    }
+}
+
+fn conditions_of(source: &Run, inputs: &RunInputs) -> Result<Conditions, ImportError> {
+    let unfit =
+        |lack: &str| StoreError::Conflict(format!("run {} cannot be replayed, as {lack}", source.id)).into();
+    match inputs.source.get("twin") {
+        Some(tree) if tree.is_null() => Err(unfit(
+            "it was imported without what a twin needs; import it again with its geometry and a power or a temperature",
+        )),
+        Some(tree) => Ok(smarig_input::from_value(tree.clone())?),
+        None if inputs.gauge_length_m().and(inputs.cross_section_m2()).is_none() => {
+            Err(unfit("its wire's geometry was not recorded"))
+        }
+        None => Ok(Conditions::default()),
+    }
+}
+
+/// An export carries only its material's name.
+fn own_material(inputs: &RunInputs) -> Result<Material, InputError> {
+    let built_in = Material::paper();
+    match inputs.material.as_object() {
+        Some(keys) if keys.len() > 1 => material_from(inputs.material.clone()),
+        _ if inputs.material["name"] == built_in.name.as_str() => Ok(built_in),
+        _ => Err(InputError::new(
+            "material",
+            "the run's own material is not stored with it, so one must be given",
+        )),
+    }
+}
+
+async fn copy(store: &Store, source: &Run, mut twin: Twin, staged: &StagedRun) -> Result<Fit, ImportError> {
+    let mut pages = store.sample_pages(source.id, Span::default()).await?;
+    let mut scoring = Scoring::new(CycleKind::Strain);
+    let mut cycles = SourceCycles { store, run_id: source.id, waiting: VecDeque::new(), offset: 0, staged };
+    let mut copied = 0;
+    while let Some(mut samples) = pages.next().await? {
+        copied += samples.len() as u64;
+        let scored: Vec<CycleMetrics>;
+        (twin, scoring, samples, scored) = spawn_blocking(move || {
+            samples.iter_mut().for_each(|sample| twin.predict(sample));
+            let scored = samples.iter().filter_map(|sample| scoring.add(sample)).collect();
+            (twin, scoring, samples, scored)
+        })
+        .await?;
+        staged.append(Batch { samples, ..Batch::default() }).await?;
+        if let Some(last) = scored.last() {
+            cycles.copy_through(last.cycle, &scored).await?;
+        }
+    }
+    let (last, fit) = scoring.finish();
+    cycles.copy_through(u32::MAX, last.as_slice()).await?;
+    if copied != source.sample_count {
+        return Err(
+            StoreError::Conflict(format!("run {} changed while it was being replayed", source.id)).into()
+        );
+    }
+    Ok(fit)
+}
+
+/// The source's metrics are of the measurements, and stay. Only what rests on the twin is new.
+struct SourceCycles<'a> {
+    store: &'a Store,
+    run_id: i64,
+    waiting: VecDeque<CycleMetrics>,
+    offset: u64,
+    staged: &'a StagedRun,
+}
+
+impl SourceCycles<'_> {
+    async fn copy_through(&mut self, last_cycle: u32, scored: &[CycleMetrics]) -> Result<(), StoreError> {
+        loop {
+            if self.waiting.is_empty() {
+                let page = self
+                    .store
+                    .cycles(self.run_id, Paging { offset: self.offset, limit: CYCLES_PER_PAGE })
+                    .await?;
+                self.offset += page.items.len() as u64;
+                self.waiting = page.items.into();
+            }
+            let due = self.waiting.partition_point(|metrics| metrics.cycle <= last_cycle);
+            if due == 0 {
+                return Ok(());
+            }
+            let rescored = |old: CycleMetrics| {
+                let new = scored
+                    .binary_search_by_key(&old.cycle, |new| new.cycle)
+                    .map_or_else(|_| CycleMetrics::default(), |place| scored[place]);
+                CycleMetrics { fit: new.fit, observer_rms_error: new.observer_rms_error, ..old }
+            };
+            self.staged
+                .append(Batch {
+                    cycles: self.waiting.drain(..due).map(rescored).collect(),
+                    ..Batch::default()
+                })
+                .await?;
+        }
+    }
+}

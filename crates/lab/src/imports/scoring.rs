@@ -1,0 +1,67 @@
+//! Cycle metrics and FIT of a stream of numbered samples.
+
+use smarig_analysis::{CycleKind, CycleSurvey, CycleTracker, FitTracker};
+use smarig_record::{CycleMetrics, Fit, Sample};
+
+/// A machine's counter often steps once more in the last row or two. That is no cycle.
+const LEAST_CYCLE_SAMPLES: u64 = 3;
+
+pub(super) struct Scoring {
+    kind: CycleKind,
+    cycle: Option<OpenCycle>,
+    fit_in_cycles: FitTracker,
+    fit_outside: FitTracker,
+}
+
+/// A run may mix both kinds of cycle, and a cycle's kind shows only once it is over.
+struct OpenCycle {
+    number: u32,
+    sample_count: u64,
+    survey: CycleSurvey,
+    by_strain: CycleTracker,
+    by_heat: CycleTracker,
+}
+
+impl Scoring {
+    /// `kind` is what the run looks like as a whole.
+    pub(super) fn new(kind: CycleKind) -> Self {
+        Self { kind, cycle: None, fit_in_cycles: FitTracker::default(), fit_outside: FitTracker::default() }
+    }
+
+    /// Gives the cycle that ended before this sample.
+    pub(super) fn add(&mut self, sample: &Sample) -> Option<CycleMetrics> {
+        if sample.cycle == 0 {
+            self.fit_outside.add(sample);
+            return None;
+        }
+        self.fit_in_cycles.add(sample);
+        let ended =
+            self.cycle.take_if(|open| open.number != sample.cycle).and_then(|open| self.metrics(&open));
+        let open = self.cycle.get_or_insert_with(|| OpenCycle {
+            number: sample.cycle,
+            sample_count: 0,
+            survey: CycleSurvey::default(),
+            by_strain: CycleTracker::new(sample.cycle, CycleKind::Strain),
+            by_heat: CycleTracker::new(sample.cycle, CycleKind::ConstantForce),
+        });
+        open.sample_count += 1;
+        open.survey.add(sample);
+        open.by_strain.add(sample);
+        open.by_heat.add(sample);
+        ended
+    }
+
+    /// The last cycle, and the FIT as the rig counts it: over the cycles, or over everything if there are none.
+    pub(super) fn finish(&self) -> (Option<CycleMetrics>, Fit) {
+        match &self.cycle {
+            Some(open) => (self.metrics(open), self.fit_in_cycles.fit()),
+            None => (None, self.fit_outside.fit()),
+        }
+    }
+
+    fn metrics(&self, open: &OpenCycle) -> Option<CycleMetrics> {
+        let holds_force = [self.kind, open.survey.kind()].contains(&CycleKind::ConstantForce);
+        let tracker = if holds_force { &open.by_heat } else { &open.by_strain };
+        (open.sample_count >= LEAST_CYCLE_SAMPLES).then(|| tracker.finish())
+    }
+}
