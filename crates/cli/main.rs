@@ -1,9 +1,12 @@
 //! The `smarig` command: arguments and wiring only. One module a subcommand.
 
+mod backup;
 mod bench;
 mod convert;
+mod export;
 mod import;
 mod replay;
+mod report;
 mod simulate;
 mod table_options;
 
@@ -26,6 +29,9 @@ enum Command {
     Import(Box<import::Args>),
     Replay(replay::Args),
     Simulate(simulate::Args),
+    Export(export::Args),
+    Report(report::Args),
+    Backup(backup::Args),
 }
 
 fn dispatch(cli: Cli) -> anyhow::Result<()> {
@@ -35,6 +41,9 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
         Some(Command::Import(args)) => import::run(*args),
         Some(Command::Replay(args)) => replay::run(args),
         Some(Command::Simulate(args)) => simulate::run(&args),
+        Some(Command::Export(args)) => export::run(args),
+        Some(Command::Report(args)) => report::run(args),
+        Some(Command::Backup(args)) => backup::run(args),
         None => anyhow::bail!("no command given"),
     }
 }

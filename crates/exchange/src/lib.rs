@@ -1,3 +1,5 @@
 //! Import, export and reports.
 
+pub mod export;
+pub mod report;
 pub mod table;

@@ -127,8 +127,10 @@ pub(super) fn assign(
     let mut assignments = chosen_by_option(columns, options)?;
     let mut candidates: Vec<Candidate> = (columns.iter())
         .filter(|column| assignments.iter().all(|taken| taken.place != column.place))
-        .filter(|column| !request.extras.iter().any(|extra| column.label.name.eq_ignore_ascii_case(extra.name)))
-.filter_map(|column| Candidate::new(column, options))
+        .filter(|column| {
+            !request.extras.iter().any(|extra| column.label.name.eq_ignore_ascii_case(extra.name))
+        })
+        .filter_map(|column| Candidate::new(column, options))
         .collect();
     take_chamber_as_ambient(&mut candidates, request);
     for channel in Channel::ALL.into_iter().filter(|channel| request.wanted.contains(channel)) {

@@ -19,7 +19,7 @@ async fn assert_view_agrees(store: &Store, run_id: i64) {
     assert_eq!(rows.len(), samples.len());
     for (row, sample) in rows.iter().zip(samples) {
         assert_eq!((row.get("sample_index"), row.get("time_s")), (sample.index as i64, sample.time_s));
-        for channel in Channel::ALL.iter().take_while(|&&channel| channel != Channel::StressResidual) {
+        for channel in Channel::ALL {
             assert_eq!(row.get::<Option<f64>, _>(channel.name()), channel.of(&sample), "{channel:?}");
         }
         assert_eq!(

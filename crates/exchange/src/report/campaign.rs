@@ -1,0 +1,181 @@
+//! The report of a campaign.
+
+use maud::{Markup, html};
+use smarig_record::{CampaignRecord, CampaignRow, EntryStatus, LoggedEvent, Outline, Page};
+
+use super::figures::{STRAIN, STRESS};
+use super::numbers::{self, MEGAPASCAL, MILLIWATT, NO_VALUE, PERCENT, fixed, significant};
+use super::plot::{Plot, Size, corners};
+use super::{Heading, event_table, page, section, setup, tiles};
+use crate::export::{Provenance, word};
+
+/// Beyond this many strains the grid does not fit a page, and the table alone shows the result.
+const MAX_GRID_COLUMNS: usize = 10;
+
+#[derive(Debug, Clone)]
+pub struct CampaignReport {
+    pub campaign: CampaignRecord,
+    pub rows: Vec<CampaignRow>,
+    /// Stress–strain samples by `point_index`, for as many experiments as should be drawn.
+    pub loops: Vec<(u32, Outline)>,
+    /// The first run on each specimen that the campaign used.
+    pub setups: Vec<Provenance>,
+    /// Its runs' warnings and faults.
+    pub events: Page<LoggedEvent>,
+}
+
+type FitOf = fn(&CampaignRow) -> Option<f64>;
+
+/// A run that was cut off has a FIT too, but it is not the experiment's result.
+const STRESS_FIT: FitOf = |row| row.fit.stress_percent.filter(|_| row.status == EntryStatus::Done);
+const RESISTANCE_FIT: FitOf = |row| row.fit.resistance_percent.filter(|_| row.status == EntryStatus::Done);
+
+impl CampaignReport {
+    pub fn to_html(&self) -> String {
+        let campaign = &self.campaign;
+        let remaining = campaign.point_count.saturating_sub(campaign.done_count + campaign.skipped_count);
+        let facts = html! {
+            @if remaining > 0 { span.chip.paused { (remaining) " to go" } }
+            @else if campaign.done_count > 0 { span.chip.completed { "finished" } }
+            @if campaign.skipped_count > 0 { span.chip { (campaign.skipped_count) " skipped" } }
+            span { "Queued " (numbers::instant(campaign.created_at)) }
+            @for name in self.setups.iter().filter_map(Provenance::specimen_name) { span { "Specimen " (name) } }
+        };
+        let [stress, resistance] =
+            [STRESS_FIT, RESISTANCE_FIT].map(|fit| sorted(self.rows.iter().filter_map(fit)));
+        let rig_time_s = self.rows.iter().filter_map(|row| row.duration_s).sum();
+        let grids = [("Stress FIT (%)", STRESS_FIT), ("Resistance FIT (%)", RESISTANCE_FIT)]
+            .map(|(title, fit)| self.grid(title, fit));
+        let body = html! {
+            (tiles(&[
+                ("Experiments done", Some(format!("{} of {}", campaign.done_count, campaign.point_count))),
+                ("Median stress FIT", median(&stress).map(numbers::fit)),
+                ("Lowest stress FIT", stress.first().copied().map(numbers::fit)),
+                ("Median resistance FIT", median(&resistance).map(numbers::fit)),
+                ("Rig time", Some(numbers::duration(rig_time_s))),
+            ]))
+            (section("FIT over the grid", html! { @if !grids[0].0.is_empty() { div.halves { @for grid in &grids { (grid) } } } }))
+            (section("Measured against predicted", self.thumbnails()))
+            (section("Experiments", self.table()))
+            (section("Set-up", html! { @for source in &self.setups { (setup::cards(source)) } }))
+            @if let Some(first) = self.setups.first() {
+                (section(&format!("Protocol of {}", first.run.name), setup::steps(&first.inputs.protocol["steps"])))
+            }
+            (section("Warnings and faults", event_table(&self.events, true)))
+            (section("Inputs in full", html! {
+                @if let Some(first) = self.setups.first() { (setup::appendix(first)) }
+                (setup::listing("Campaign", &campaign.definition))
+            }))
+        };
+        let label = format!("Campaign report · campaign {}", campaign.id);
+        page(Heading { label, title: &campaign.name, facts, simulated: campaign.simulated }, body)
+    }
+
+    /// A heat map: power and rate down, strain across.
+    fn grid(&self, title: &str, fit: FitOf) -> Markup {
+        let values = |pick: FitOf| {
+            let mut values = sorted(self.rows.iter().filter_map(pick));
+            values.dedup();
+            values
+        };
+        let strains = values(|row| row.point.peak_strain);
+        let (powers, rates) = (values(|row| row.point.power_w), values(|row| row.point.strain_rate_per_s));
+        let cells = strains.len() * powers.len() * rates.len();
+        if strains.len() > MAX_GRID_COLUMNS || cells == 0 || cells > 2 * self.rows.len() {
+            return html! {};
+        }
+        let fit_at = |point: [f64; 3]| {
+            let at = |row: &&CampaignRow| {
+                [row.point.power_w, row.point.strain_rate_per_s, row.point.peak_strain] == point.map(Some)
+            };
+            self.rows.iter().rev().filter(at).find_map(fit)
+        };
+        html! {
+            figure {
+                figcaption { span.title { (title) } span.quiet { "by peak strain" } }
+                table.numbers.heat {
+                    thead { tr { th { "Power" } th { "Rate (/s)" } @for &strain in &strains { th { (PERCENT.show(strain)) } } } }
+                    @for &power in &powers { tbody { @for (place, &rate) in rates.iter().enumerate() { tr {
+                        @if place == 0 { th rowspan=(rates.len()) { (MILLIWATT.show(power)) } }
+                        th { (significant(rate)) }
+                        @for &strain in &strains { (heat_cell(fit_at([power, rate, strain]))) }
+                    } } } }
+                }
+            }
+        }
+    }
+
+    fn thumbnails(&self) -> Markup {
+        let plot = |(index, outline): &(u32, Outline)| {
+            let row = self.rows.iter().find(|row| row.point_index == *index)?;
+            let mut plot = STRESS.against(STRAIN, row.name.as_str(), Size::Thumbnail, outline);
+            plot.reach.push([0.0, 0.0]);
+            Some((row, plot))
+        };
+        let mut plots: Vec<(&CampaignRow, Plot)> = self.loops.iter().filter_map(plot).collect();
+        let place =
+            |row: &CampaignRow| [row.point.power_w, row.point.strain_rate_per_s, row.point.peak_strain];
+        plots.sort_by(|a, b| place(a.0).partial_cmp(&place(b.0)).unwrap_or(std::cmp::Ordering::Equal));
+        let Some(shared) = corners(plots.iter().flat_map(|(_, plot)| plot.points())) else { return html! {} };
+        plots.iter_mut().for_each(|(_, plot)| plot.reach.extend(shared));
+        let with_runs = self.rows.iter().filter(|row| row.run_id.is_some()).count();
+        html! {
+            p.key {
+                span.quiet {
+                    "Stress (MPa) against strain (%), all on the same scales."
+                    @if plots.len() < with_runs { " The first " (plots.len()) " of " (with_runs) " experiments." }
+                }
+                (plots[0].1.legend())
+            }
+            div.fifths { @for (_, plot) in &plots { (plot.render()) } }
+        }
+    }
+
+    fn table(&self) -> Markup {
+        html! {
+            div.scroll { table.numbers {
+                thead { tr {
+                    th { "Point" } th { "Run" } th.text { "Name" }
+                    @for (name, unit) in [
+                        ("Peak strain", "%"), ("Rate", "/s"), ("Power", "mW"), ("Peak stress", "MPa"),
+                        ("Stress FIT", "%"), ("Resistance FIT", "%"),
+                    ] { th { (name) small { (unit) } } }
+                    th.text { "Status" }
+                } }
+                tbody { @for row in &self.rows { tr {
+                    td { (row.point_index) }
+                    td { (row.run_id.map_or(NO_VALUE.into(), |id| id.to_string())) }
+                    td.text { (row.name) @for tag in &row.tags { " " span.chip { (tag) } } }
+                    td { (fixed(row.point.peak_strain.map(|strain| PERCENT.convert(strain)), 2)) }
+                    td { (row.point.strain_rate_per_s.map_or(NO_VALUE.into(), significant)) }
+                    td { (fixed(row.point.power_w.map(|power| MILLIWATT.convert(power)), 1)) }
+                    td { (fixed(row.peak_stress_pa.map(|stress| MEGAPASCAL.convert(stress)), 1)) }
+                    td { (fixed(STRESS_FIT(row), 1)) }
+                    td { (fixed(RESISTANCE_FIT(row), 1)) }
+                    td.text {
+                        (word(row.status))
+                        @if row.status == EntryStatus::Waiting && row.run_status.is_some() { " (" (word(row.run_status)) ")" }
+                        @if row.attempts > 1 { ", attempt " (row.attempts) }
+                    }
+                } } }
+            } }
+        }
+    }
+}
+
+/// One hue, darker for a better fit, so that it reads in grey and to colour-blind eyes.
+fn heat_cell(percent: Option<f64>) -> Markup {
+    let shade =
+        percent.map(|percent| [50.0, 70.0, 80.0, 90.0, 95.0].iter().filter(|&&edge| percent >= edge).count());
+    html! { td class=[shade.map(|shade| format!("shade{shade}"))] { (fixed(percent, 1)) } }
+}
+
+fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values
+}
+
+fn median(sorted: &[f64]) -> Option<f64> {
+    Some((sorted.get(sorted.len() / 2)? + sorted.get((sorted.len() - 1) / 2)?) / 2.0)
+}
