@@ -1,5 +1,6 @@
 //! FIT, cycle metrics, replay, calibration and the strain observer. No I/O and no clock.
 
+pub mod calibration;
 mod cycle;
 mod fit;
 mod observer;

@@ -154,15 +154,13 @@ impl Replayer {
         let output = if let Some(model) = &mut self.model {
             let held =
                 Input { strain: drive, power_w: held_power_w, ambient_k: held_k.unwrap_or(temperature_k) };
-            match (model, settled, by_strain) {
-                (Model::Hybrid(model), false, true) => model.step(dt_s, held),
-                (Model::Hybrid(model), false, false) => {
-                    model.step_at_stress(dt_s, drive, held.power_w, held.ambient_k)
+            match (model, settled) {
+                (Model::Hybrid(model), false) => step_hybrid(model, self.setup.control, dt_s, held),
+                (Model::Hybrid(model), true) => {
+                    settle_hybrid(model, self.setup.control, drive, temperature_k)
                 }
-                (Model::Hybrid(model), true, true) => model.settle(drive, temperature_k),
-                (Model::Hybrid(model), true, false) => model.settle_at_stress(drive, temperature_k),
-                (Model::Mas(model), false, _) => model.step(dt_s, held),
-                (Model::Mas(model), true, _) => {
+                (Model::Mas(model), false) => model.step(dt_s, held),
+                (Model::Mas(model), true) => {
                     let settling_s = dt_s.max(20.0 * self.wire.time_constant_s());
                     model.step(settling_s, Input { strain: drive, power_w: 0.0, ambient_k: temperature_k })
                 }
@@ -180,19 +178,35 @@ impl Replayer {
 
     /// `first.strain` holds the drive, which may be a stress.
     fn start(&mut self, first: Input) -> Output {
-        let model = match (self.setup.model, self.setup.control) {
-            (ModelKind::Mas, _) => Model::Mas(Box::new(Mas::start(&self.wire, first, Slack::Ignored))),
-            (_, Control::Strain) => Model::Hybrid(Box::new(Hybrid::start(&self.wire, first))),
-            (_, Control::Stress) => Model::Hybrid(Box::new(Hybrid::start_at_stress(
-                &self.wire,
-                first.strain,
-                first.power_w,
-                first.ambient_k,
-            ))),
+        let model = match self.setup.model {
+            ModelKind::Mas => Model::Mas(Box::new(Mas::start(&self.wire, first, Slack::Ignored))),
+            ModelKind::Hybrid => Model::Hybrid(Box::new(start_hybrid(&self.wire, self.setup.control, first))),
         };
         match self.model.insert(model) {
             Model::Hybrid(model) => model.output(),
             Model::Mas(model) => model.output(),
         }
+    }
+}
+
+/// Here and in [`step_hybrid`], `input.strain` holds the drive, which may be a stress.
+pub(crate) fn start_hybrid(wire: &Wire, control: Control, input: Input) -> Hybrid {
+    match control {
+        Control::Strain => Hybrid::start(wire, input),
+        Control::Stress => Hybrid::start_at_stress(wire, input.strain, input.power_w, input.ambient_k),
+    }
+}
+
+pub(crate) fn step_hybrid(model: &mut Hybrid, control: Control, dt_s: f64, input: Input) -> Output {
+    match control {
+        Control::Strain => model.step(dt_s, input),
+        Control::Stress => model.step_at_stress(dt_s, input.strain, input.power_w, input.ambient_k),
+    }
+}
+
+pub(crate) fn settle_hybrid(model: &mut Hybrid, control: Control, drive: f64, temperature_k: f64) -> Output {
+    match control {
+        Control::Strain => model.settle(drive, temperature_k),
+        Control::Stress => model.settle_at_stress(drive, temperature_k),
     }
 }

@@ -1,0 +1,291 @@
+//! Measurements, checked and sorted into what drives the model and what it has to predict.
+
+use smarig_model::{Geometry, Hybrid, HybridState, Input, InputError, Output, Wire};
+
+use crate::Control;
+use crate::replay::{settle_hybrid, start_hybrid, step_hybrid};
+use crate::span::Span;
+
+/// The most rows of one dataset.
+pub const MAX_DATASET_ROWS: usize = 2_000_000;
+const LEAST_ROWS: usize = 10;
+/// A temperature that varies by less than this is a chamber's set point, not a record of the wire's.
+const STEADY_TEMPERATURE_SPAN_K: f64 = 3.0;
+/// A typical Clausius–Clapeyron slope of NiTi, to weigh a change of temperature against one of stress.
+pub(super) const TYPICAL_PA_PER_K: f64 = 7e6;
+/// A typical wire's rise in temperature for each watt a metre, to weigh a change of power likewise.
+const TYPICAL_K_M_PER_W: f64 = 18.0;
+
+/// One test on one wire, as columns of equal length in SI units. NaN marks a missing value.
+#[derive(Debug, Clone, Default)]
+pub struct Recording {
+    pub time_s: Option<Vec<f64>>,
+    pub strain: Vec<f64>,
+    pub stress_pa: Vec<f64>,
+    pub power_w: Option<Vec<f64>>,
+    pub resistance_ohm: Option<Vec<f64>>,
+    /// The wire's temperature. One that holds steady is taken as that of the air around it.
+    pub temperature_k: Option<Vec<f64>>,
+    pub ambient_k: Option<Vec<f64>>,
+    /// Read from the data when absent.
+    pub control: Option<Control>,
+    /// Whether zero strain is the unloaded austenitic length, even in a test at constant force.
+    pub strain_is_absolute: bool,
+    /// The twin's state at the first row.
+    pub state: Option<HybridState>,
+    /// Rows before this time only bring the model to a known state.
+    pub fitted_from_s: Option<f64>,
+    /// Rows before this time, such as a reset's, do not count in the reported FIT.
+    pub scored_from_s: Option<f64>,
+}
+
+/// A [`Recording`] that a material can be fitted to or judged on.
+#[derive(Debug, Clone)]
+pub struct Dataset {
+    pub(super) name: String,
+    pub(super) geometry: Geometry,
+    pub(super) control: Control,
+    /// The wire is at each row's `ambient_k`, whatever the time and the latent heat.
+    pub(super) settled: bool,
+    /// The strain has an unknown constant added to it.
+    pub(super) floating_zero: bool,
+    pub(super) state: Option<HybridState>,
+    pub(super) fitted_from_s: f64,
+    pub(super) scored_from_s: f64,
+    pub(super) rows: Vec<Row>,
+    notes: Vec<String>,
+}
+
+/// Power and ambient hold until the next row. Resistance and temperature are NaN where not measured.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Row {
+    pub time_s: f64,
+    pub strain: f64,
+    pub stress_pa: f64,
+    pub power_w: f64,
+    pub ambient_k: f64,
+    pub resistance_ohm: f64,
+    pub temperature_k: f64,
+}
+
+impl Dataset {
+    /// `ambient_k` stands in when the recording says nothing of temperature.
+    pub fn new(
+        name: &str,
+        recording: Recording,
+        geometry: Geometry,
+        ambient_k: f64,
+    ) -> Result<Self, InputError> {
+        geometry.validate()?;
+        check_columns(&recording)?;
+        let temperature: Span = recording.temperature_k.iter().flatten().copied().collect();
+        let heated = recording.power_w.iter().flatten().any(|&power_w| power_w > 0.0);
+        let timed = recording.time_s.as_ref().is_some_and(|times| times.first() < times.last());
+        let wire_was_measured = temperature.width() > STEADY_TEMPERATURE_SPAN_K;
+        if heated && !timed {
+            return Err(InputError::new("time_s", "a test with electrical heating needs a time column"));
+        }
+        let settled = !timed || (wire_was_measured && !heated && recording.ambient_k.is_none());
+
+        let air = recording.ambient_k.as_ref().filter(|_| timed || !wire_was_measured);
+        let air = air.or(recording.temperature_k.as_ref().filter(|_| settled || !wire_was_measured));
+        let first_air_k = air.and_then(|column| column.iter().copied().find(|kelvin| kelvin.is_finite()));
+        let mut notes = Vec::new();
+        if first_air_k.is_none() && recording.state.is_none() && !recording.strain_is_absolute {
+            notes.push(format!("no temperature of the air is given; taken as {ambient_k:.1} K"));
+        }
+        let rows =
+            gather_rows(&recording, air, first_air_k.unwrap_or(ambient_k), wire_was_measured && !settled);
+        check_rows(&rows)?;
+
+        let control = recording.control.unwrap_or_else(|| likely_control(&rows, geometry));
+        let floating_zero = control == Control::Stress && !recording.strain_is_absolute;
+        if floating_zero {
+            notes.push("driven by stress and temperature; its strain zero is taken as unknown".into());
+        }
+        Ok(Self {
+            name: name.to_owned(),
+            geometry,
+            control,
+            settled,
+            floating_zero,
+            state: recording.state,
+            fitted_from_s: recording.fitted_from_s.unwrap_or(f64::NEG_INFINITY),
+            scored_from_s: recording.scored_from_s.unwrap_or(f64::NEG_INFINITY),
+            rows,
+            notes,
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The rows that have both a strain and a stress.
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// What was assumed about the recording.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The quantity that the model is given.
+    pub(super) fn drive(&self, row: &Row) -> f64 {
+        if self.control == Control::Strain { row.strain } else { row.stress_pa }
+    }
+
+    /// The quantity that it predicts.
+    pub(super) fn response(&self, row: &Row) -> f64 {
+        if self.control == Control::Strain { row.stress_pa } else { row.strain }
+    }
+
+    pub(super) fn predicted_response(&self, output: &Output) -> f64 {
+        if self.control == Control::Strain { output.stress_pa } else { output.strain }
+    }
+
+    pub(super) fn is_heated(&self) -> bool {
+        self.rows.iter().any(|row| row.power_w > 0.0)
+    }
+
+    /// The model's output at each of `rows`, which are this dataset's or a selection of them.
+    pub(super) fn predict<'a>(&'a self, wire: &Wire, rows: &'a [Row]) -> impl Iterator<Item = Output> + 'a {
+        let input = |row: &Row, held: &Row| Input {
+            strain: self.drive(row),
+            power_w: held.power_w,
+            ambient_k: held.ambient_k,
+        };
+        let resumed = self.state.as_ref().and_then(|state| Hybrid::resume(wire, state).ok());
+        let mut previous = &self.rows[0];
+        let mut model =
+            resumed.unwrap_or_else(|| start_hybrid(wire, self.control, input(previous, previous)));
+        rows.iter().map(move |row| {
+            let held = std::mem::replace(&mut previous, row);
+            let (dt_s, input) = (row.time_s - held.time_s, input(row, held));
+            if self.settled {
+                settle_hybrid(&mut model, self.control, input.strain, row.ambient_k)
+            } else {
+                step_hybrid(&mut model, self.control, dt_s, input)
+            }
+        })
+    }
+}
+
+impl Row {
+    /// Roughly the wire's temperature, before anything is known of the wire.
+    pub(super) fn rough_temperature_k(&self, geometry: Geometry) -> f64 {
+        self.ambient_k + TYPICAL_K_M_PER_W * self.power_w / geometry.length_m
+    }
+}
+
+fn check_columns(recording: &Recording) -> Result<(), InputError> {
+    let count = recording.strain.len();
+    if count > MAX_DATASET_ROWS {
+        return Err(InputError::new(
+            "",
+            format!("has {count} rows; calibration takes at most {MAX_DATASET_ROWS}"),
+        ));
+    }
+    // The ranges are wide. They catch a wrong unit.
+    let columns = [
+        ("time_s", recording.time_s.as_ref(), -1e12, 1e12),
+        ("strain", Some(&recording.strain), -1.0, 1.0),
+        ("stress_pa", Some(&recording.stress_pa), -2e10, 2e10),
+        ("power_w", recording.power_w.as_ref(), -1.0, 1e5),
+        ("resistance_ohm", recording.resistance_ohm.as_ref(), f64::NEG_INFINITY, f64::INFINITY),
+        ("temperature_k", recording.temperature_k.as_ref(), 50.0, 1500.0),
+        ("ambient_k", recording.ambient_k.as_ref(), 50.0, 1500.0),
+    ];
+    for (field, column, low, high) in columns {
+        let Some(column) = column else { continue };
+        if column.len() != count {
+            return Err(InputError::new(
+                field,
+                format!("has {} values, and strain has {count}", column.len()),
+            ));
+        }
+        if let Some(index) = column.iter().position(|&value| value < low || value > high) {
+            let (row, value) = (index + 1, column[index]);
+            let message =
+                format!("data row {row} has {value}; expected {low} to {high} in SI units. Check the unit");
+            return Err(InputError::new(field, message));
+        }
+    }
+    Ok(())
+}
+
+fn gather_rows(
+    recording: &Recording,
+    air: Option<&Vec<f64>>,
+    first_air_k: f64,
+    keep_temperature: bool,
+) -> Vec<Row> {
+    let (mut power_w, mut ambient_k) = (0.0, first_air_k);
+    let row = |index: usize| {
+        let value =
+            |column: Option<&Vec<f64>>| column.map(|column| column[index]).filter(|value| value.is_finite());
+        power_w = value(recording.power_w.as_ref()).unwrap_or(power_w).max(0.0);
+        ambient_k = value(air).unwrap_or(ambient_k);
+        Some(Row {
+            time_s: if recording.time_s.is_some() { value(recording.time_s.as_ref())? } else { 0.0 },
+            strain: value(Some(&recording.strain))?,
+            stress_pa: value(Some(&recording.stress_pa))?,
+            power_w,
+            ambient_k,
+            resistance_ohm: value(recording.resistance_ohm.as_ref())
+                .filter(|&ohm| ohm > 0.0)
+                .unwrap_or(f64::NAN),
+            temperature_k: value(recording.temperature_k.as_ref())
+                .filter(|_| keep_temperature)
+                .unwrap_or(f64::NAN),
+        })
+    };
+    (0..recording.strain.len()).filter_map(row).collect()
+}
+
+fn check_rows(rows: &[Row]) -> Result<(), InputError> {
+    if rows.len() < LEAST_ROWS {
+        let message =
+            format!("has {} rows with both strain and stress; expected at least {LEAST_ROWS}", rows.len());
+        return Err(InputError::new("", message));
+    }
+    if let Some(pair) = rows.windows(2).find(|pair| pair[1].time_s < pair[0].time_s) {
+        let message = format!("goes back from {} s to {} s", pair[0].time_s, pair[1].time_s);
+        return Err(InputError::new("time_s", message));
+    }
+    let stress: Span = rows.iter().map(|row| row.stress_pa).collect();
+    if stress.low < -20e6 && -stress.low > 2.0 * stress.high {
+        return Err(InputError::new(
+            "stress_pa",
+            "is mostly negative; a wire is modelled in tension, which is positive",
+        ));
+    }
+    Ok(())
+}
+
+/// Stress, if most of the strain came from heating and cooling rather than from loading.
+fn likely_control(rows: &[Row], geometry: Geometry) -> Control {
+    let temperature: Span = rows.iter().map(|row| row.rough_temperature_k(geometry)).collect();
+    let strain: Span = rows.iter().map(|row| row.strain).collect();
+    let (mut thermal_travel, mut travel, mut from) = (0.0, 0.0, &rows[0]);
+    for row in rows {
+        let moved = (row.strain - from.strain).abs();
+        if moved > 0.1 * strain.width() {
+            let warmed_k = row.rough_temperature_k(geometry) - from.rough_temperature_k(geometry);
+            let load_is_held = (row.stress_pa - from.stress_pa).abs() < 0.05 * row.stress_pa.abs();
+            let heat_leads = TYPICAL_PA_PER_K * warmed_k.abs() > 3.0 * (row.stress_pa - from.stress_pa).abs();
+            // After a step of power the wire moves while the input stands still, so a held load counts too.
+            if heat_leads || (load_is_held && row.power_w + from.power_w > 0.0) {
+                thermal_travel += moved;
+            }
+            travel += moved;
+            from = row;
+        }
+    }
+    if temperature.width() > 10.0 && thermal_travel > 0.7 * travel {
+        Control::Stress
+    } else {
+        Control::Strain
+    }
+}

@@ -1,0 +1,9 @@
+#![allow(clippy::unwrap_used)]
+
+mod calibration;
+mod cycles;
+mod far_wires;
+mod fit;
+mod observer;
+mod replay;
+mod support;

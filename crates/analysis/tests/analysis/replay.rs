@@ -1,0 +1,83 @@
+use smarig_analysis::{Control, FitTracker, Heating, ModelKind, ReplaySetup, Replayer};
+use smarig_model::{Hybrid, Input, Wire};
+use smarig_record::Sample;
+
+use crate::support::{AMBIENT_K, Experiment};
+
+const RIG: Heating = Heating::Power { ambient_k: AMBIENT_K };
+
+fn stress_fit(mut replayer: Replayer, samples: &[Sample]) -> f64 {
+    let mut tracker = FitTracker::default();
+    for mut sample in samples.iter().copied() {
+        replayer.add(&mut sample).unwrap();
+        if sample.cycle > 0 {
+            tracker.add(&sample);
+        }
+    }
+    tracker.fit().stress_percent.unwrap()
+}
+
+#[test]
+fn the_hybrid_model_follows_a_wire_that_goes_slack_and_mas_does_not() {
+    let wire = Wire::paper();
+    let samples = Experiment::new(0.045, 5e-3, 0.31).run(&wire, 2, 100.0, 1);
+    let fit = |model| {
+        stress_fit(
+            Replayer::new(&wire, ReplaySetup { model, ..ReplaySetup::rig(AMBIENT_K) }).unwrap(),
+            &samples,
+        )
+    };
+    assert!(fit(ModelKind::Hybrid) > 98.0);
+    assert!((70.0..90.0).contains(&fit(ModelKind::Mas)));
+}
+
+#[test]
+fn stale_samples_are_predicted_from_the_last_values() {
+    let wire = Wire::paper();
+    let mut samples = Experiment::new(0.045, 5e-3, 0.41).run(&wire, 1, 100.0, 1);
+    for sample in &mut samples[1000..1010] {
+        (sample.strain, sample.power_w) = (None, None);
+    }
+    assert!(stress_fit(Replayer::new(&wire, ReplaySetup::rig(AMBIENT_K)).unwrap(), &samples) > 98.0);
+}
+
+#[test]
+fn a_replay_from_a_stored_state_goes_on_as_the_twin_did() {
+    let wire = Wire::paper();
+    let input = |strain| Input { strain, power_w: 0.36, ambient_k: AMBIENT_K };
+    let mut twin = Hybrid::start(&wire, input(0.0));
+    twin.step(5.0, input(0.04));
+    twin.step(5.0, input(0.02));
+    let replay = |model| {
+        let mut replayer =
+            Replayer::resume(&wire, ReplaySetup { model, ..ReplaySetup::rig(AMBIENT_K) }, &twin.state())
+                .unwrap();
+        let sample = |index: u32| {
+            let time_s = 0.01 * f64::from(index);
+            Sample { time_s, strain: Some(0.02 - 0.005 * time_s), power_w: Some(0.36), ..Sample::default() }
+        };
+        (0..=100).filter_map(|index| replayer.add(&mut sample(index))).last().unwrap().stress_pa
+    };
+    let (hybrid_pa, mas_pa) = (replay(ModelKind::Hybrid), replay(ModelKind::Mas));
+    let expected_pa = twin.step(1.0, input(0.015)).stress_pa;
+    assert!((hybrid_pa - expected_pa).abs() < 0.1e6);
+    assert!((mas_pa - expected_pa).abs() < 4e6);
+}
+
+#[test]
+fn driven_by_stress_and_temperature_it_predicts_strain_and_no_stress() {
+    let wire = Wire::paper();
+    let setup =
+        ReplaySetup { model: ModelKind::Hybrid, control: Control::Stress, heating: Heating::Temperature };
+    let mut replayer = Replayer::new(&wire, setup).unwrap();
+    assert_eq!(replayer.add(&mut Sample { stress_pa: Some(200e6), ..Sample::default() }), None);
+    let mut strain_at = |kelvin| {
+        let mut sample = Sample { stress_pa: Some(200e6), temperature_k: Some(kelvin), ..Sample::default() };
+        let strain = replayer.add(&mut sample).unwrap().strain;
+        assert_eq!((sample.twin_stress_pa, sample.twin_temperature_k), (None, Some(kelvin)));
+        strain
+    };
+    assert!((strain_at(500.0) - 200e6 / 50e9).abs() < 1e-9);
+    assert!((strain_at(250.0) - (0.0407 + 200e6 / 31e9)).abs() < 1e-9);
+    assert!(Replayer::new(&wire, ReplaySetup { model: ModelKind::Mas, heating: RIG, ..setup }).is_err());
+}
