@@ -6,7 +6,7 @@ use smarig_store::DEFAULT_DATA_DIR;
 
 use crate::export::reading;
 
-/// Copies the database safely, even while a server is recording.
+/// Copy the database safely, even while a server is recording.
 #[derive(clap::Args)]
 pub struct Args {
     /// A new file, or an existing folder in which to make one named by the time

@@ -9,7 +9,7 @@ use smarig_input::Time;
 use smarig_lab::outputs::{self, Format, Subject};
 use smarig_store::{DATABASE_FILE, DEFAULT_DATA_DIR, Span, Store};
 
-/// Writes a run's or a campaign's samples as CSV or Parquet.
+/// Write a run's or a campaign's samples as CSV or Parquet.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]

@@ -4,7 +4,7 @@ use smarig_lab::outputs;
 
 use crate::export::{Request, reading};
 
-/// Writes a printable HTML report of a run, a training or a campaign.
+/// Write a printable HTML report of a run, a training or a campaign.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]

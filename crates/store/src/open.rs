@@ -30,8 +30,8 @@ const READERS: u32 = 3;
 impl Store {
     /// Opens the folder for the rig, creating or upgrading its database, and holds its lock.
     ///
-    /// Runs left running are marked `interrupted`, half-made imports are removed, and a queue with work in it
-    /// is paused.
+    /// Runs left running are marked `interrupted`, their queue entries wait again, and half-made imports
+    /// are removed.
     pub async fn open(dir: impl AsRef<Path>) -> Result<Self> {
         let dir = dir.as_ref();
         fs::create_dir_all(dir).map_err(|cause| StoreError::io(dir, cause))?;

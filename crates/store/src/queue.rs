@@ -5,9 +5,7 @@ use smarig_record::{CampaignRecord, CampaignRow, EntryStatus, GridPoint, Page, Q
 use sqlx::{SqliteConnection, SqliteExecutor};
 
 use crate::sql::{Paging, check_reference, json_text, now, sql};
-use crate::{NewRun, Result, Store, StoreError, recording, rig_state, runs};
-
-const PAUSED_KEY: &str = "queue_paused";
+use crate::{NewRun, Result, Store, StoreError, recording, runs};
 
 const GRID_POINT: &str = r#"
     e.peak_strain AS "point.peak_strain", e.strain_rate_per_s AS "point.strain_rate_per_s", e.power_w AS "point.power_w""#;
@@ -26,6 +24,8 @@ pub struct NewQueueEntry {
     pub protocol: Value,
     pub tags: Vec<String>,
     pub specimen_id: Option<i64>,
+    /// Its row in the campaign's table, if that is not its place in the running order.
+    pub point_index: Option<u32>,
     pub point: GridPoint,
     pub estimated_duration_s: Option<f64>,
 }
@@ -51,8 +51,8 @@ impl Store {
         let create = sql!(create, name, now(), json_text(definition)?);
         self.write(async move |db| {
             let id = create.insert(&mut *db).await?;
-            for (index, point) in points.iter().enumerate() {
-                insert(db, point, Some((id, index))).await?;
+            for (place, point) in (0..).zip(&points) {
+                insert(db, point, Some((id, point.point_index.unwrap_or(place)))).await?;
             }
             campaign(db, id).await
         })
@@ -65,21 +65,13 @@ impl Store {
         sql!(select).all(self.readers()).await
     }
 
-    /// The first waiting entry, whether or not the queue is paused.
+    /// The first waiting entry.
     pub async fn next_entry(&self) -> Result<Option<QueueEntry>> {
         sql!(entries("status = 'waiting' ORDER BY position LIMIT 1")).optional(self.readers()).await
     }
 
     pub async fn queue_entry(&self, id: i64) -> Result<QueueEntry> {
         get(self.readers(), id).await
-    }
-
-    pub async fn queue_paused(&self) -> Result<bool> {
-        Ok(self.rig_state(PAUSED_KEY).await?.unwrap_or(false))
-    }
-
-    pub async fn set_queue_paused(&self, paused: bool) -> Result<()> {
-        self.set_rig_state(PAUSED_KEY, &paused).await
     }
 
     /// Replaces what a waiting entry will do. It keeps its place, its campaign and its count of cycles.
@@ -213,11 +205,7 @@ async fn require(db: &mut SqliteConnection, id: i64, status: EntryStatus) -> Res
     Ok(entry)
 }
 
-async fn insert(
-    db: &mut SqliteConnection,
-    entry: &NewQueueEntry,
-    point: Option<(i64, usize)>,
-) -> Result<i64> {
+async fn insert(db: &mut SqliteConnection, entry: &NewQueueEntry, point: Option<(i64, u32)>) -> Result<i64> {
     let (campaign_id, point_index) = point.unzip();
     let insert = "
         INSERT INTO queue_entries (position, status, name, protocol_json, tags_json, campaign_id, point_index, created_at)
@@ -261,23 +249,18 @@ async fn renumber(db: &mut SqliteConnection, order: &[i64]) -> Result<()> {
     sql!(update, order.iter().zip(positions).collect::<Vec<_>>()).execute(db).await.map(drop)
 }
 
-async fn set_status(db: &mut SqliteConnection, id: i64, status: EntryStatus) -> Result<()> {
+pub(crate) async fn set_status(db: &mut SqliteConnection, id: i64, status: EntryStatus) -> Result<()> {
     sql!("UPDATE queue_entries SET status = ? WHERE id = ?", status, id).execute(db).await.map(drop)
 }
 
-/// Settles the entry of a run that has ended.
-pub(crate) async fn settle(db: &mut SqliteConnection, id: i64, status: EntryStatus) -> Result<()> {
-    set_status(db, id, status).await?;
-    if status == EntryStatus::Waiting {
-        pause_if_waiting(db).await?;
-    }
-    Ok(())
-}
-
-/// After a crash or a fault, nothing runs again until an operator says so.
-pub(crate) async fn pause_if_waiting(db: &mut SqliteConnection) -> Result<()> {
-    if waiting(db).await?.is_empty() {
-        return Ok(());
-    }
-    rig_state::set(db, PAUSED_KEY, &Value::Bool(true)).await
+/// Puts an entry back as it was before `run` started.
+pub(crate) async fn forget_attempt(db: &mut SqliteConnection, id: i64, run: &Run) -> Result<()> {
+    let earlier = "SELECT id, cycle_count FROM runs WHERE queue_entry_id = ?1 AND id < ?2 AND NOT hidden
+                   ORDER BY id DESC LIMIT 1";
+    let update = format!(
+        "UPDATE queue_entries SET status = 'waiting', attempts = attempts - 1, run_id = (SELECT id FROM ({earlier})),
+             cycles_done = iif(?3, cycles_done, ifnull((SELECT cycle_count FROM ({earlier})), 0))
+         WHERE id = ?1"
+    );
+    sql!(update, id, run.id, run.kind == RunKind::Training).execute(db).await.map(drop)
 }

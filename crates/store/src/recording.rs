@@ -35,6 +35,8 @@ pub struct Batch {
     pub cycles: Vec<CycleMetrics>,
     /// The run's FIT so far. `None` leaves it as it is.
     pub fit: Option<Fit>,
+    /// Replaces the twin's starting state in the run's inputs, which the rig knows only at the first sample.
+    pub twin_state: Option<Value>,
     /// Keys to set as by [`Store::set_rig_state`].
     pub rig_state: Vec<(String, Value)>,
 }
@@ -46,7 +48,7 @@ pub struct RunEnd {
     /// What was still to be stored.
     pub last: Batch,
     /// What becomes of the run's queue entry. By default it is done if the run completed or was stopped, and
-    /// otherwise waits again. An entry that waits again pauses the queue.
+    /// otherwise waits again.
     pub entry: Option<EntryStatus>,
 }
 
@@ -62,6 +64,26 @@ impl Store {
         self.write(async move |db| {
             let id = insert(db, &run, false).await?;
             runs::get(db, id).await
+        })
+        .await
+    }
+
+    /// Undoes the start of a run that the rig then refused, in the queue and the specimen's history too.
+    pub async fn withdraw_run(&self, run_id: i64) -> Result<()> {
+        self.write(async move |db| {
+            require_unfinished(db, run_id).await?;
+            let run = runs::get(&mut *db, run_id).await?;
+            if run.sample_count > 0 || run.cycle_count > 0 {
+                return Err(StoreError::Conflict(format!("run {run_id} has recorded data")));
+            }
+            specimens::forget_run(db, run_id).await?;
+            if let Some(entry_id) = run.queue_entry_id {
+                queue::forget_attempt(db, entry_id, &run).await?;
+            }
+            sql!("UPDATE events SET run_id = NULL, time_s = NULL WHERE run_id = ?", run_id)
+                .execute(&mut *db)
+                .await?;
+            sql!("DELETE FROM runs WHERE id = ?", run_id).execute(db).await.map(drop)
         })
         .await
     }
@@ -207,6 +229,10 @@ async fn append(db: &mut SqliteConnection, run_id: i64, batch: &Batch) -> Result
         let update = "UPDATE runs SET stress_fit_percent = ?, resistance_fit_percent = ? WHERE id = ?";
         sql!(update, fit.stress_percent, fit.resistance_percent, run_id).execute(&mut *db).await?;
     }
+    if let Some(state) = &batch.twin_state {
+        let update = "UPDATE run_inputs SET inputs_json = json_set(inputs_json, '$.twin_state', json(?)) WHERE run_id = ?";
+        sql!(update, json_text(state)?, run_id).execute(&mut *db).await?;
+    }
     for (key, value) in &batch.rig_state {
         rig_state::set(db, key, value).await?;
     }
@@ -224,7 +250,7 @@ async fn finish(db: &mut SqliteConnection, run_id: i64, end: &RunEnd, ended_at: 
     if let Some(entry_id) = run.queue_entry_id {
         let finished = matches!(end.status, RunStatus::Completed | RunStatus::Stopped);
         let by_default = if finished { EntryStatus::Done } else { EntryStatus::Waiting };
-        queue::settle(db, entry_id, end.entry.unwrap_or(by_default)).await?;
+        queue::set_status(db, entry_id, end.entry.unwrap_or(by_default)).await?;
     }
     Ok(run)
 }
@@ -250,6 +276,5 @@ pub(crate) async fn recover(db: &mut SqliteConnection) -> Result<Vec<i64>> {
         let ended_at = run.started_at.checked_add(lasted).unwrap_or(Timestamp::MAX).min(Timestamp::now());
         finish(db, id, &end, instant(ended_at)).await?;
     }
-    queue::pause_if_waiting(db).await?;
     Ok(ids)
 }

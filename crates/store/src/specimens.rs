@@ -162,6 +162,13 @@ pub(crate) async fn note_run(
     note(db, specimen_id, "run", name, json!({}), Some(run_id)).await
 }
 
+pub(crate) async fn forget_run(db: &mut SqliteConnection, run_id: i64) -> Result<()> {
+    let uncount = "UPDATE specimens SET run_count = run_count - 1
+                   WHERE id = (SELECT specimen_id FROM specimen_history WHERE run_id = ?)";
+    sql!(uncount, run_id).execute(&mut *db).await?;
+    sql!("DELETE FROM specimen_history WHERE run_id = ?", run_id).execute(db).await.map(drop)
+}
+
 /// The wire went through the run all the same, so its history keeps what the run came to.
 pub(crate) async fn note_deleted_run(db: &mut SqliteConnection, run: &Run) -> Result<()> {
     let Run { kind, status, duration_s, cycle_count, peak_strain, peak_stress_pa, .. } = run;

@@ -39,7 +39,6 @@ async fn fill(store: &Store) -> smarig_store::Result<()> {
     store.save_plan(PlanKind::Protocol, "p", &protocol).await?;
     let point = NewQueueEntry { name: "point".into(), protocol: protocol.clone(), ..Default::default() };
     store.enqueue_campaign("grid", &json!({ "name": "grid" }), vec![point; 2]).await?;
-    store.set_queue_paused(true).await?;
 
     let mut run =
         NewRun { specimen_id: Some(specimen.id), tags: vec!["made up".into()], ..signal::new_run("rig") };

@@ -25,7 +25,7 @@ async fn a_second_server_is_refused_but_readers_and_tools_are_not() {
         (RunStatus::Running, 10)
     );
     assert!(server.token_by_hash("hash").await.unwrap().is_some());
-    assert!(matches!(reader.set_queue_paused(true).await, Err(StoreError::ReadOnly)));
+    assert!(matches!(reader.set_rig_state("key", &1).await, Err(StoreError::ReadOnly)));
     assert!(reader.free_bytes().unwrap() > 0);
 }
 
@@ -37,7 +37,7 @@ async fn a_run_left_open_is_interrupted_with_its_data() {
     store.set_run_paused(id, true).await.unwrap();
     store.close().await;
     assert!(matches!(store.run(id).await, Err(StoreError::Closed)));
-    assert!(matches!(store.set_queue_paused(true).await, Err(StoreError::Closed)));
+    assert!(matches!(store.set_rig_state("key", &1).await, Err(StoreError::Closed)));
 
     let reader = Store::open_read_only(dir.path()).await.unwrap();
     assert_eq!(reader.run(id).await.unwrap().status, RunStatus::Interrupted);

@@ -3,7 +3,7 @@ use smarig_record::{EntryStatus, Fit, GridPoint, RunKind, RunStatus};
 use smarig_store::{Batch, NewQueueEntry, NewRun, RunEnd, Store, StoreError};
 
 use crate::signal::{self, CYCLE_SAMPLES};
-use crate::{completed, fresh};
+use crate::{catalogue, completed, fresh};
 
 fn entry(name: &str) -> NewQueueEntry {
     let point = GridPoint { peak_strain: Some(0.045), strain_rate_per_s: Some(5e-3), power_w: Some(0.31) };
@@ -36,9 +36,7 @@ async fn the_queue_can_be_reordered_edited_and_skipped() {
     assert!(matches!(store.reorder_queue(vec![2, 2]).await, Err(StoreError::Conflict(_))));
     assert!(matches!(store.start_entry(1, signal::new_run("twice")).await, Err(StoreError::Conflict(_))));
 
-    assert!(!store.queue_paused().await.unwrap());
     store.end_run(run.id, RunEnd::new(RunStatus::Faulted, Some("over force".into()))).await.unwrap();
-    assert!(store.queue_paused().await.unwrap());
     assert_eq!(store.next_entry().await.unwrap().unwrap().name, "a");
     assert_eq!(store.skip_waiting(None).await.unwrap(), 5);
 }
@@ -55,7 +53,6 @@ async fn a_campaign_cut_off_part_way_counts_each_experiment_once() {
     store.close().await;
 
     let store = Store::open(dir.path()).await.unwrap();
-    assert!(store.queue_paused().await.unwrap());
     assert_eq!(order(&store).await, "bc");
     let fit = Fit { stress_percent: Some(91.0), resistance_percent: Some(88.0) };
     while let Some(next) = store.next_entry().await.unwrap() {
@@ -86,6 +83,47 @@ async fn a_training_remembers_its_whole_cycles_over_attempts() {
         store = Store::open(dir.path()).await.unwrap();
         assert_eq!(store.next_entry().await.unwrap().unwrap().cycles_done, cycles_done);
     }
+}
+
+#[tokio::test]
+async fn a_withdrawn_run_leaves_everything_as_it_was() {
+    let (_dir, store) = fresh().await;
+    let specimen = store.add_specimen(catalogue::wire("W1")).await.unwrap().id;
+    let attempt = NewRun { specimen_id: Some(specimen), ..signal::new_run("a") };
+    let id = store.enqueue(entry("a")).await.unwrap().id;
+    let faulted = store.start_entry(id, attempt.clone()).await.unwrap().id;
+    let twin_state = json!({ "fraction": 0.1 + 0.2 });
+    let batch = Batch { twin_state: Some(twin_state.clone()), ..signal::batch(0..CYCLE_SAMPLES) };
+    store.append(faulted, batch).await.unwrap();
+    assert_eq!(
+        store.run_inputs(faulted).await.unwrap(),
+        smarig_record::RunInputs { twin_state, ..attempt.inputs.clone() }
+    );
+    assert!(matches!(store.withdraw_run(faulted).await, Err(StoreError::Conflict(_))));
+    store.end_run(faulted, RunEnd::new(RunStatus::Faulted, None)).await.unwrap();
+
+    let state = async || {
+        let history = store.specimen_history(specimen, Default::default()).await.unwrap();
+        (store.queue().await.unwrap(), store.specimen(specimen).await.unwrap(), history)
+    };
+    let before = state().await;
+    let refused = store.start_entry(id, attempt).await.unwrap().id;
+    store.withdraw_run(refused).await.unwrap();
+    assert_eq!(state().await, before);
+    assert!(store.run(refused).await.is_err());
+}
+
+#[tokio::test]
+async fn a_shuffled_campaign_runs_in_its_order_and_is_tabled_in_the_grids() {
+    let (_dir, store) = fresh().await;
+    let points =
+        [("b", 1), ("a", 0)].map(|(name, index)| NewQueueEntry { point_index: Some(index), ..entry(name) });
+    let id = store.enqueue_campaign("grid", &json!({}), points.into()).await.unwrap().id;
+    assert_eq!(order(&store).await, "ba");
+    assert_eq!(
+        store.campaign_table(id).await.unwrap().into_iter().map(|row| row.name).collect::<String>(),
+        "ab"
+    );
 }
 
 #[tokio::test]
