@@ -210,12 +210,11 @@ impl<'a> Candidate<'a> {
     }
 
     /// A column whose unit is of another kind, such as a load cell's volts, comes after all others.
-    fn rank(&self) -> impl Ord {
+    fn rank(&self) -> (bool, bool, bool, bool, bool, Suitability) {
         let wrong_unit = self.notation.is_err() && self.column.label.unit.is_some();
         let readable = self.notation.is_ok();
-        (
-            self.column.first_value().is_some(),
-            !wrong_unit,
+        let is_own_name = self.column.label.name == self.channel.column_name();
+(self.column.first_value().is_some(), is_own_name, !wrong_unit,
             self.suitability.by_name,
             readable,
             self.suitability,
@@ -306,7 +305,8 @@ fn why_preferred(chosen: &Candidate, other: &Candidate) -> &'static str {
             "which measures the test less directly"
         }
         Suitability { plain: false, .. } if chosen.suitability.plain => "whose name is narrower",
-        _ => "which starts with the same values",
+        _ if chosen.rank() == other.rank() => "which starts with the same values",
+_ => "which lacks smarig's own name for it",
     }
 }
 

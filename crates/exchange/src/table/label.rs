@@ -76,11 +76,14 @@ impl Label {
         let is_named = |channel: Channel| named.iter().any(|found| found.0 == channel);
         if let Some(&(channel, _)) = named.iter().filter(|found| fitting(found.0)).max_by_key(|found| found.0)
         {
-            return Some((channel, self.suitability(channel, &named)));
+            // `Load cell voltage` is a sensor's signal, not the voltage across the specimen.
+let is_signal = channel == Voltage && !self.is_plain(Voltage) && [Force, Displacement, Strain, Temperature].into_iter().any(is_named);
+return (!is_signal).then(|| (channel, self.suitability(channel, &named)));
         }
-        let of_unit = match self.unit.map(|unit| unit.kind) {
+        let is_plain = named.iter().any(|found| self.is_plain(found.0));
+let of_unit = match self.unit.map(|unit| unit.kind) {
             Some(Kind::Of(channel)) => Some(channel),
-            Some(Kind::Other) if named.len() != 1 || !self.is_plain() => return None,
+            Some(Kind::Other) if !is_plain => return None,
             _ => None,
         };
         let loosely = [(Displacement, Strain), (Strain, Displacement), (Force, Stress), (Stress, Force)];
@@ -89,7 +92,7 @@ impl Label {
             (Some(channel), _) if renamed => {
                 Some((channel, Suitability { by_name: true, directness: Directness::Machine, plain: false }))
             }
-            (Some(channel), first) if first.is_none() || !self.is_plain() && channel != Voltage => Some((
+            (Some(channel), first) if first.is_none() || (!is_plain && channel != Voltage) => Some((
                 channel,
                 Suitability { by_name: false, directness: Directness::Ordinary, plain: false },
             )),
@@ -118,13 +121,14 @@ impl Label {
             Directness::Ordinary => levels().max().unwrap_or(lowest),
             _ => lowest,
         };
-        Suitability { by_name: true, directness, plain: self.is_plain() }
+        Suitability { by_name: true, directness, plain: self.is_plain(channel) }
     }
 
-    fn is_plain(&self) -> bool {
+    fn is_plain(&self, channel: Channel) -> bool {
+ let is_own = |named: Channel| named.dimension() == channel.dimension();
         self.words.iter().all(|word| {
             find(vocabulary::FILLERS, word).is_some()
-                || vocabulary::NAMES.iter().any(|names| find(names.2, word) == Some(true))
+                || vocabulary::NAMES.iter().any(|names| is_own(names.0) && find(names.2, word) == Some(true))
         })
     }
 
@@ -209,7 +213,7 @@ fn trailing_unit(name: &str) -> Option<(String, &str)> {
             Kind::Number => false,
             _ if ["strain", "cycles"].contains(&text.to_lowercase().as_str()) => false,
             _ if named.iter().any(|found| unit.for_channel(found.0).is_some()) => true,
-            _ if find(vocabulary::SYMBOLS, &stem.to_lowercase()).is_some() => marked,
+            _ if find(vocabulary::SYMBOLS, &stem.to_lowercase()).is_some() => marked || text.len() > 1,
             _ if ["in", "min", "us", "day", "days"].contains(&text.to_lowercase().as_str()) => false,
             // The letter of `Sample A` is no unit, but that of `Load_V` is.
             _ if text.len() == 1 && text != "%" => marked && (!named.is_empty() || before != '_'),

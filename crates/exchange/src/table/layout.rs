@@ -141,7 +141,7 @@ impl<'a, 'o> Splitter<'a, 'o> {
             let may_be_header = shape.value_count > 0
                 && shape.words != std::mem::replace(&mut previous_words, shape.words)
                 && shape.words.count_ones() >= 2
-                && !shape.leads_with_value;
+                && (!shape.leads_with_value || shape.value_count == 1);
             if may_be_header {
                 self.count_header(row.line, cells.len())?;
             }

@@ -17,6 +17,8 @@ mod reading;
 mod rows;
 mod separator;
 mod source;
+#[cfg(test)]
+mod tests;
 mod units;
 mod values;
 mod vocabulary;

@@ -32,7 +32,7 @@ pub(super) const NAMES: &[(Channel, Directness, &str)] = &[
     (
         Force,
         Ordinary,
-        "force load loadcell kraft standardkraft prufkraft pruefkraft *kraft last belastung charge effort fuerza \
+        "force load tension loadcell kraft standardkraft prufkraft pruefkraft *kraft last belastung charge effort fuerza \
          carga forza carico forca kracht sila kuvvet yuk voima сила нагрузка усилие 試験力 荷重 力 试验力 载荷 负荷 \
          負荷 力值 하중 힘",
     ),
@@ -64,7 +64,7 @@ pub(super) const NAMES: &[(Channel, Directness, &str)] = &[
     (
         Stress,
         Ordinary,
-        "stress sigma σ spannung *spannung contrainte esfuerzo tensao sforzo spanning naprezenie gerilme \
+        "stress tension tensione sigma σ spannung *spannung contrainte esfuerzo tensao sforzo spanning naprezenie gerilme \
          напряжение 応力 应力 應力 응력",
     ),
     (Temperature, Machine, "chamber oven furnace *kammer* ofen* enceinte 恒温槽 炉温"),

@@ -7,7 +7,7 @@ use smarig_analysis::{Control, CycleDetector, CycleKind, CycleSurvey};
 use smarig_exchange::table::{Channel, Table, TableReading, read_table_with_extras};
 use smarig_input::InputError;
 use smarig_model::Material;
-use smarig_record::{RunInputs, RunKind, Specimen};
+use smarig_record::{RunInputs, RunKind, Sample, Specimen};
 use smarig_store::{Batch, MAX_NAME_CHARS, NewRun, Store};
 use tokio::task::spawn_blocking;
 
@@ -18,6 +18,8 @@ use super::{ImportError, ImportOptions, Imported, chosen_material, conditions, e
 
 /// Small enough that the rig's own writes stay prompt.
 const BATCH_ROWS: usize = 4000;
+/// The part of a test's duration that may go to putting a constant load on.
+const LOADING_SHARE: f64 = 0.05;
 
 /// A file that has been read and checked, but not yet stored.
 pub struct ImportFile {
@@ -88,7 +90,8 @@ impl ImportFile {
         let mut survey = CycleSurvey::default();
         (0..data.table().row_count()).for_each(|row| survey.add(&data.sample(row)));
         let keeps_prediction = data.has_prediction() && !options.asks_for_twin();
-        let holds_force = survey.kind() == CycleKind::ConstantForce && !data.is_export();
+        let kind = kind_once_loaded(&data);
+        let holds_force = kind == CycleKind::ConstantForce && !data.is_export();
         let control = options.control.unwrap_or(if holds_force { Control::Stress } else { Control::Strain });
         let ambient_k = conditions::steady_ambient_k(&data, &options);
         let conditions = conditions::decide(&mut data, control, ambient_k);
@@ -164,12 +167,23 @@ impl ImportFile {
             inputs,
         };
         let detector = (!data.has_cycles()).then(|| survey.detector());
-        Ok((
-            new_run,
-            Batches { data, next_row: 0, twin, detector, scoring: Scoring::new(survey.kind()) },
-            notes,
-        ))
+        Ok((new_run, Batches { data, next_row: 0, twin, detector, scoring: Scoring::new(kind) }, notes))
     }
+}
+
+/// A constant-force test begins by putting its load on, in tension or in compression.
+fn kind_once_loaded(data: &Measurements) -> CycleKind {
+    let samples = (0..data.table().row_count()).map(|row| data.sample(row));
+    let [first_s, last_s] = [0, data.table().row_count() - 1].map(|row| data.sample(row).time_s);
+    let mut survey = CycleSurvey::default();
+    for sample in samples.skip_while(|sample| sample.time_s < first_s + LOADING_SHARE * (last_s - first_s)) {
+        survey.add(&Sample {
+            force_n: sample.force_n.map(f64::abs),
+            stress_pa: sample.stress_pa.map(f64::abs),
+            ..sample
+        });
+    }
+    survey.kind()
 }
 
 /// Text that an export repeats on every row, without the apostrophe that guards it from a spreadsheet.

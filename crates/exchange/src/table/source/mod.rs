@@ -2,6 +2,7 @@
 
 mod encoding;
 mod labview;
+mod parquet;
 mod signal_list;
 mod workbook;
 
@@ -44,12 +45,30 @@ pub(super) fn to_text<'a>(
     if options.sheet.is_some() {
         return Err(InputError::new("sheet", "only a workbook has sheets, and this file is not one"));
     }
+    if parquet::is_parquet(bytes) {
+        return parquet::to_text(bytes, reading).map(Cow::Owned);
+    }
     reading.format = "text".into();
     let text = encoding::decode(bytes, options.encoding.as_deref(), reading)?;
     if labview::is_measurement_file(&text) {
         return labview::to_plain(&text, reading).map(Cow::Owned);
     }
     Ok(signal_list::to_plain(&text, reading).map_or(text, Cow::Owned))
+}
+
+/// Writes a number so that it reads back exactly. An exponent keeps 1.125 from looking like thousands.
+fn push_number(text: &mut String, number: f64) {
+    let plain = if number == 0.0 || (1e-5..1e15).contains(&number.abs()) {
+        number.to_string()
+    } else {
+        format!("{number:e}")
+    };
+    text.push_str(&plain);
+    if plain.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3)
+        && (1.0..1e3).contains(&number.abs())
+    {
+        text.push_str("e0");
+    }
 }
 
 fn check_size(length: usize, verb: &str) -> Result<(), InputError> {

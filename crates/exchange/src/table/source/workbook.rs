@@ -6,7 +6,7 @@ use std::io::{self, Cursor, Read};
 use calamine::{Data, Reader, Sheets, Xls, Xlsx};
 use smarig_input::InputError;
 
-use super::check_size;
+use super::{check_size, push_number};
 use crate::table::layout::weight_of;
 use crate::table::{MAX_COLUMNS, MAX_FILE_BYTES, TableOptions, TableReading, shown};
 
@@ -166,7 +166,10 @@ impl Grid {
         let from_column = if row == self.position.0 { self.position.1 } else { 0 };
         self.text.extend(std::iter::repeat_n('\n', (row - self.position.0) as usize));
         self.text.extend(std::iter::repeat_n('\t', (column - from_column) as usize));
-        self.text.push_str(&cell_text(value));
+        match value {
+            Data::Float(number) => push_number(&mut self.text, *number),
+            other => self.text.push_str(&cell_text(other)),
+        }
         self.position = (row, column);
         self.last_column = self.last_column.max(column);
         Ok(())
@@ -192,13 +195,6 @@ impl Grid {
 
 fn cell_text(value: &Data) -> String {
     match value {
-        // The exponent keeps 1.125 from looking like thousands.
-        Data::Float(number)
-            if number.fract() != 0.0
-                && number.to_string().split('.').nth(1).is_some_and(|decimals| decimals.len() == 3) =>
-        {
-            format!("{number}e0")
-        }
         Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => {
             let ms = (time.as_f64() * 86_400_000.0).round() as u64;
             format!("{}:{:02}:{:02}.{:03}", ms / 3_600_000, ms / 60_000 % 60, ms / 1000 % 60, ms % 1000)
