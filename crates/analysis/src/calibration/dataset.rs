@@ -8,6 +8,7 @@ use crate::span::Span;
 
 /// The most rows of one dataset.
 pub const MAX_DATASET_ROWS: usize = 2_000_000;
+const ROOM_K: f64 = 298.0;
 const LEAST_ROWS: usize = 10;
 /// A temperature that varies by less than this is a chamber's set point, not a record of the wire's.
 const STEADY_TEMPERATURE_SPAN_K: f64 = 3.0;
@@ -35,8 +36,8 @@ pub struct Recording {
     pub state: Option<HybridState>,
     /// Rows before this time only bring the model to a known state.
     pub fitted_from_s: Option<f64>,
-    /// Rows before this time, such as a reset's, do not count in the reported FIT.
-    pub scored_from_s: Option<f64>,
+    /// Which rows count in the reported FIT; a reset's do not. By default all.
+    pub scored: Option<Vec<bool>>,
 }
 
 /// A [`Recording`] that a material can be fitted to or judged on.
@@ -51,7 +52,6 @@ pub struct Dataset {
     pub(super) floating_zero: bool,
     pub(super) state: Option<HybridState>,
     pub(super) fitted_from_s: f64,
-    pub(super) scored_from_s: f64,
     pub(super) rows: Vec<Row>,
     notes: Vec<String>,
 }
@@ -66,15 +66,16 @@ pub(super) struct Row {
     pub ambient_k: f64,
     pub resistance_ohm: f64,
     pub temperature_k: f64,
+    pub scored: bool,
 }
 
 impl Dataset {
-    /// `ambient_k` stands in when the recording says nothing of temperature.
+    /// `ambient_k` stands in when the recording has no temperature of the air. By default it is 298 K.
     pub fn new(
         name: &str,
         recording: Recording,
         geometry: Geometry,
-        ambient_k: f64,
+        ambient_k: Option<f64>,
     ) -> Result<Self, InputError> {
         geometry.validate()?;
         check_columns(&recording)?;
@@ -91,11 +92,11 @@ impl Dataset {
         let air = air.or(recording.temperature_k.as_ref().filter(|_| settled || !wire_was_measured));
         let first_air_k = air.and_then(|column| column.iter().copied().find(|kelvin| kelvin.is_finite()));
         let mut notes = Vec::new();
-        if first_air_k.is_none() && recording.state.is_none() && !recording.strain_is_absolute {
-            notes.push(format!("no temperature of the air is given; taken as {ambient_k:.1} K"));
-        }
-        let rows =
-            gather_rows(&recording, air, first_air_k.unwrap_or(ambient_k), wire_was_measured && !settled);
+        let first_air_k = first_air_k.or(ambient_k).unwrap_or_else(|| {
+            notes.push(format!("the air was taken to be at {ROOM_K} K; --ambient gives another temperature"));
+            ROOM_K
+        });
+        let rows = gather_rows(&recording, air, first_air_k, wire_was_measured && !settled);
         check_rows(&rows)?;
 
         let control = recording.control.unwrap_or_else(|| likely_control(&rows, geometry));
@@ -111,7 +112,6 @@ impl Dataset {
             floating_zero,
             state: recording.state,
             fitted_from_s: recording.fitted_from_s.unwrap_or(f64::NEG_INFINITY),
-            scored_from_s: recording.scored_from_s.unwrap_or(f64::NEG_INFINITY),
             rows,
             notes,
         })
@@ -233,6 +233,7 @@ fn gather_rows(
             stress_pa: value(Some(&recording.stress_pa))?,
             power_w,
             ambient_k,
+            scored: recording.scored.as_ref().is_none_or(|scored| scored.get(index) == Some(&true)),
             resistance_ohm: value(recording.resistance_ohm.as_ref())
                 .filter(|&ohm| ohm > 0.0)
                 .unwrap_or(f64::NAN),
@@ -266,10 +267,11 @@ fn check_rows(rows: &[Row]) -> Result<(), InputError> {
 
 /// Stress, if most of the strain came from heating and cooling rather than from loading.
 fn likely_control(rows: &[Row], geometry: Geometry) -> Control {
-    let temperature: Span = rows.iter().map(|row| row.rough_temperature_k(geometry)).collect();
-    let strain: Span = rows.iter().map(|row| row.strain).collect();
-    let (mut thermal_travel, mut travel, mut from) = (0.0, 0.0, &rows[0]);
-    for row in rows {
+    let scored = || rows.iter().filter(|row| row.scored);
+    let temperature: Span = scored().map(|row| row.rough_temperature_k(geometry)).collect();
+    let strain: Span = scored().map(|row| row.strain).collect();
+    let (mut thermal_travel, mut travel, mut from) = (0.0, 0.0, scored().next().unwrap_or(&rows[0]));
+    for row in scored() {
         let moved = (row.strain - from.strain).abs();
         if moved > 0.1 * strain.width() {
             let warmed_k = row.rough_temperature_k(geometry) - from.rough_temperature_k(geometry);

@@ -28,7 +28,7 @@ impl Dataset {
         let wire = Wire::new(material, self.geometry)?;
         let scored = || {
             let outputs = self.predict(&wire, &self.rows);
-            self.rows.iter().zip(outputs).filter(|(row, _)| row.time_s >= self.scored_from_s)
+            self.rows.iter().zip(outputs).filter(|(row, _)| row.scored)
         };
         let strain_offset = self
             .floating_zero
@@ -52,7 +52,7 @@ impl Dataset {
     /// Whether the predicted quantity rises above its noise.
     pub(super) fn has_signal(&self) -> bool {
         let mut response = SignalFit::default();
-        let scored = self.rows.iter().filter(|row| row.time_s >= self.scored_from_s);
+        let scored = self.rows.iter().filter(|row| row.scored);
         scored.for_each(|row| response.add(row.time_s, self.response(row), 0.0));
         self.percent(&response).is_some()
     }

@@ -110,13 +110,13 @@ fn select(dataset: &Dataset, steps_per_range: f64, longest_gap: usize) -> Vec<us
         };
         let limit = (from + longest_gap).min(rows.len() - 1);
         let mut to = (from + 1..limit).find(has_moved).unwrap_or(limit);
-        for which in 0..2 {
+        for (which, step) in steps[..2].iter().enumerate() {
             let value = |index: usize| signals(index)[which];
             let ends: Span = [value(from), value(to)].into_iter().collect();
             let overshoot = |index: usize| (value(index) - ends.high).max(ends.low - value(index));
             let turn = (from + 1..to).max_by(|&a, &b| overshoot(a).total_cmp(&overshoot(b)));
-            let is_real = |index: &usize| overshoot(*index) > TURN_SHARE_OF_STEP * steps[which];
-            let travels = ends.width() + turn.map_or(0.0, overshoot) > 0.5 * steps[which];
+            let is_real = |index: &usize| overshoot(*index) > TURN_SHARE_OF_STEP * step;
+            let travels = ends.width() + turn.map_or(0.0, overshoot) > 0.5 * step;
             to = turn.filter(is_real).filter(|_| travels).unwrap_or(to);
         }
         kept.push(to);

@@ -4,7 +4,7 @@ use smarig_analysis::calibration::{
 use smarig_model::{Material, Parameter};
 
 use crate::observer::observe;
-use crate::support::{AMBIENT_K, Experiment, SUPERELASTIC, calibrated, other_lot, untimed, wire};
+use crate::support::{Experiment, SUPERELASTIC, calibrated, other_lot, untimed, wire};
 
 #[test]
 fn six_runs_of_another_lot_predict_other_runs_and_give_an_observer() {
@@ -139,7 +139,7 @@ fn data_that_cannot_be_fitted_is_refused_with_its_cause() {
             ..Recording::default()
         };
         change(&mut recording);
-        Dataset::new("bad", recording, start.geometry(), AMBIENT_K).unwrap_err().to_string()
+        Dataset::new("bad", recording, start.geometry(), None).unwrap_err().to_string()
     };
     assert!(refusal(|data| data.strain[20] = 4.5).starts_with("strain: data row 21"));
     assert!(refusal(|data| data.temperature_k = Some(vec![25.0; 50])).starts_with("temperature_k"));

@@ -139,10 +139,10 @@ impl Experiment {
             stress_pa: column(|sample| sample.stress_pa),
             power_w: Some(column(|sample| sample.power_w)),
             resistance_ohm: Some(column(|sample| sample.resistance_ohm)),
-            scored_from_s: Some(CYCLES_START_S),
+            scored: Some(samples.iter().map(|sample| sample.cycle > 0).collect()),
             ..Recording::default()
         };
-        Dataset::new(&format!("{self:?}"), recording, wire.geometry(), AMBIENT_K).unwrap()
+        Dataset::new(&format!("{self:?}"), recording, wire.geometry(), Some(AMBIENT_K)).unwrap()
     }
 }
 
@@ -156,7 +156,7 @@ pub fn untimed(name: &str, rows: impl IntoIterator<Item = [f64; 3]>) -> Dataset 
         strain: column(2),
         ..Recording::default()
     };
-    Dataset::new(name, recording, Geometry { diameter_m: 75e-6, length_m: 0.1 }, AMBIENT_K).unwrap()
+    Dataset::new(name, recording, Geometry { diameter_m: 75e-6, length_m: 0.1 }, Some(AMBIENT_K)).unwrap()
 }
 
 pub fn calibrated(fitted: &[Dataset], held_out: &[Dataset]) -> Calibration {
