@@ -54,7 +54,8 @@ pub(crate) struct Runner {
     requests: mpsc::UnboundedReceiver<Request>,
     publisher: Publisher,
     waiting: Vec<Attempt>,
-    rests_when_idle: bool,
+    /// People watch, so an idle rig keeps real time. Tests are not paced.
+    paced: bool,
     storage_is_behind: bool,
 }
 
@@ -66,13 +67,13 @@ struct Hardware {
 }
 
 impl Runner {
-    pub fn new(setup: Setup, rests_when_idle: bool) -> Result<(Self, Engine, Records), InputError> {
+    pub fn new(setup: Setup, paced: bool) -> Result<(Self, Engine, Records), InputError> {
         let Setup { config, clock, connector, wire, calibration, twin_state, guard_program } = setup;
         config.validate()?;
         let config = Arc::new(config);
         let patience = clock.patience(Duration::from_secs(1)).as_secs_f64();
         let rig = Rig::new(config.clone(), (wire, calibration, twin_state), patience, clock.now())?;
-        let (publisher, records) = Publisher::new(rig.status());
+        let (publisher, records) = Publisher::new(rig.status(), paced);
         let (sender, requests) = mpsc::unbounded_channel();
         let (status, live) = publisher.outlets();
         let engine = Engine { config: config.clone(), requests: sender, status, live };
@@ -86,7 +87,7 @@ impl Runner {
             requests,
             publisher,
             waiting,
-            rests_when_idle,
+            paced,
             storage_is_behind: false,
         };
         Ok((runner, engine, records))
@@ -266,8 +267,8 @@ impl Runner {
         }
         status.guarded = hardware.guard.as_ref().is_some_and(Keeper::is_watching);
         self.clock.set_resting(
-            self.rests_when_idle && (!self.rig.has_work() || status.state == crate::RigState::Paused),
+            self.paced && (!self.rig.has_work() || status.state == crate::RigState::Paused),
         );
-        self.publisher.set_status(status);
+        self.publisher.set_status(status, self.rig.outline());
     }
 }

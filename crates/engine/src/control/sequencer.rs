@@ -19,6 +19,8 @@ use crate::wire::Scales;
 
 /// A loop of actions that take no time must not hold up the interlocks.
 const MOST_ACTIONS_A_CALL: usize = 64;
+/// A drive is seen at rest some time after it stopped, so a force from this much earlier is as good.
+const LAST_OF_A_MOVE: Duration = Duration::from_millis(10);
 
 /// What the sequencer acts on.
 pub(crate) struct Plant<'a> {
@@ -99,8 +101,8 @@ pub(crate) struct Sequencer {
     measured_cycle: u32,
     pub stop_at_cycle_end: bool,
     hold: Option<ForceHold>,
-    /// Load-cell readings since the drive came to rest.
-    resting_reading_n: Mean,
+    /// The latest load-cell reading, until a move has been based on it.
+    unused_force: Option<(Duration, f64)>,
     pub average_reading_n: Mean,
     pub average_position_m: Mean,
 }
@@ -119,7 +121,7 @@ impl Sequencer {
             measured_cycle: cycles_done,
             stop_at_cycle_end: false,
             hold: None,
-            resting_reading_n: Mean::default(),
+            unused_force: None,
             average_reading_n: Mean::default(),
             average_position_m: Mean::default(),
         }
@@ -128,6 +130,7 @@ impl Sequencer {
     /// The rig stops the drive; the move is given again on resuming.
     pub fn pause(&mut self) {
         self.advanced_at = None;
+        self.hold.iter_mut().for_each(ForceHold::forget_stroke);
         if let Waiting::Move { issued, .. } = &mut self.waiting {
             *issued = false;
         }
@@ -139,11 +142,7 @@ impl Sequencer {
     }
 
     pub fn note_force(&mut self, reading: &ForceReading, motion: &Motion) {
-        if motion.is_moving() || self.advanced_at.is_none() {
-            self.resting_reading_n = Mean::default();
-        } else if reading.at >= motion.arrived_at {
-            self.resting_reading_n.add(reading.force_n);
-        }
+        self.unused_force = Some((reading.at, reading.force_n));
         if matches!(self.waiting, Waiting::Average { .. }) {
             self.average_reading_n.add(reading.force_n);
             self.average_position_m.add(motion.position_m);
@@ -218,7 +217,6 @@ impl Sequencer {
                 let length_m = plant.scales.length_m();
                 let stiffness_n_per_m = plant.scales.elastic_modulus_pa() * plant.scales.area_m2() / length_m;
                 self.hold = Some(ForceHold::new(force_n, stiffness_n_per_m, length_m));
-                self.resting_reading_n = Mean::default();
                 return Ok(Waiting::Force);
             }
             Action::ReleaseForce => {
@@ -286,9 +284,10 @@ impl Sequencer {
 
     fn regulate_force(&mut self, now: Duration, plant: &mut Plant) -> Result<(), Notice> {
         let Some(hold) = self.hold.as_mut().filter(|_| !plant.motion.is_moving()) else { return Ok(()) };
-        let Some(reading_n) = std::mem::take(&mut self.resting_reading_n).value() else { return Ok(()) };
+        let at_rest = |&mut (at, _): &mut (Duration, f64)| at + LAST_OF_A_MOVE >= plant.motion.arrived_at;
+        let Some((_, reading_n)) = self.unused_force.take_if(at_rest) else { return Ok(()) };
         let force_n = plant.scales.calibration.force_n(reading_n);
-        let (distance_m, speed_m_per_s) = hold.next_move(force_n);
+        let (distance_m, speed_m_per_s) = hold.next_move(force_n, self.elapsed_s);
         let position_m = plant.motion.position_m + distance_m;
         if !(plant.limits.min_position.0..=plant.limits.max_position.0).contains(&position_m) {
             let message = format!(

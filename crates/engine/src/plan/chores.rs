@@ -1,7 +1,7 @@
 //! The programs of set-up work: jog, tare, weigh and mount.
 
 use smarig_input::{Force, InputError, Length, Power, Stress, Temperature, Velocity};
-use smarig_model::{Hybrid, Input};
+use smarig_model::{Geometry, Hybrid, Input, Wire};
 
 use super::Action;
 use super::compile::Defaults;
@@ -117,11 +117,15 @@ pub(crate) fn measured_length_m(
     position_m: f64,
     force_n: f64,
     power_w: f64,
-) -> f64 {
+) -> Result<f64, InputError> {
+    let frame_yield_m = scales.calibration.frame_compliance_m_per_n * force_n;
+    let loaded_m = config.frame.clamp_distance.0 + position_m - frame_yield_m;
+    // The model goes the wire's way, from cold to hot and then under load, for the trace of martensite that is left.
+    let wire = Wire::new(&scales.mounted.material, Geometry { length_m: loaded_m, ..scales.mounted.geometry })?;
     let ambient_k = config.ambient_temperature.0;
-    let mut model = Hybrid::start(&scales.wire, Input { strain: 0.0, power_w, ambient_k });
-    let strain = model.step_at_stress(10.0, force_n.max(0.0) / scales.area_m2(), power_w, ambient_k).strain;
-    let loaded_m =
-        config.frame.clamp_distance.0 + position_m - scales.calibration.frame_compliance_m_per_n * force_n;
-    loaded_m / (1.0 + strain)
+    let hot_k = wire.steady_temperature_k(power_w, ambient_k);
+    let mut model = Hybrid::start(&wire, Input { strain: 0.0, power_w: 0.0, ambient_k });
+    model.settle_at_stress(0.0, hot_k);
+    let strain = model.settle_at_stress(force_n.max(0.0) / scales.area_m2(), hot_k).strain;
+    Ok(loaded_m / (1.0 + strain))
 }

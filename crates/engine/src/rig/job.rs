@@ -27,6 +27,8 @@ pub(super) struct Job {
     pub sequencer: Sequencer,
     kind: ActivityKind,
     work: Work,
+    /// How the program ran out, while the heating stays on for the last samples to be taken as the program had it.
+    ran_out: Option<Ending>,
     ending: Option<Ending>,
 }
 
@@ -46,6 +48,12 @@ enum Work {
     },
 }
 
+impl Work {
+    fn is_recorded(&self) -> bool {
+        !matches!(self, Self::Run { recording, .. } if !recording.is_complete())
+    }
+}
+
 impl Job {
     pub fn run(run_id: i64, cleared: &Cleared, config: &RigConfig, first_tick: u64) -> Self {
         let work = Work::Run {
@@ -59,7 +67,7 @@ impl Job {
             sequencer: Sequencer::new(cleared.cursor.clone(), cleared.cycles_done),
             kind: ActivityKind::Run,
             work,
-            ending: None,
+            ran_out: None, ending: None,
         }
     }
 
@@ -71,7 +79,7 @@ impl Job {
             Chore::Mount { .. } => ActivityKind::Mount,
         };
         let work = Work::Chore { calibration_before, finding: None };
-        Self { sequencer: Sequencer::new(Cursor::new(program), 0), kind, work, ending: None }
+        Self { sequencer: Sequencer::new(Cursor::new(program), 0), kind, work, ran_out: None, ending: None }
     }
 
     fn recording(&self) -> Option<&Recording> {
@@ -145,6 +153,12 @@ impl Job {
 impl Rig {
     pub(super) fn advance_job(&mut self) {
         let Some(job) = self.job.as_mut().filter(|_| self.state == RigState::Running) else { return };
+        if job.ran_out.is_some() {
+            if let Some(ending) = job.ran_out.take_if(|_| job.work.is_recorded()) {
+                self.finish(ending);
+            }
+            return;
+        }
         let mut plant = Plant {
             motion: &mut self.motion,
             heater: &mut self.heater,
@@ -196,13 +210,13 @@ impl Rig {
                     "ran all its steps".into()
                 };
                 let reason = convergence.take().unwrap_or(all_run);
-                self.finish(Ending { status: RunStatus::Completed, reason });
+                recording.end_at(self.now);
+ job.ran_out = Some(Ending { status: RunStatus::Completed, reason });
             }
             Cue::StoppedEarly => {
-                self.finish(Ending {
-                    status: RunStatus::Stopped,
-                    reason: format!("stopped by an operator after cycle {cycle}"),
-                });
+                recording.end_at(self.now);
+                let reason = format!("stopped by an operator after cycle {cycle}");
+                job.ran_out = Some(Ending { status: RunStatus::Stopped, reason });
             }
         }
     }
@@ -231,7 +245,7 @@ impl Rig {
             position_m,
             calibration.force_n(reading_n),
             self.heater.power_w(),
-        );
+        )?;
         let geometry = Geometry { length_m, ..self.scales.mounted.geometry };
         let wire = MountedWire::of_known_length(self.scales.mounted.material.clone(), geometry, &self.config);
         self.set_wire(wire.clone(), false)?;
@@ -252,7 +266,7 @@ impl Rig {
     /// The first ending stands: a fault while stopping does not undo a finished run.
     pub(super) fn end_job(&mut self, ending: Ending) {
         let Some(job) = self.job.as_mut().filter(|job| job.ending.is_none()) else { return };
-        job.ending = Some(ending);
+        job.ending = job.ran_out.take().or(Some(ending));
         if let Some(recording) = job.recording_mut() {
             recording.end_at(self.now);
         }
@@ -262,7 +276,7 @@ impl Rig {
     pub(super) fn close_job(&mut self) {
         let settled = self.state == RigState::Faulted || self.links.unconfirmed().is_none();
         let over = |job: &mut Job| {
-            settled && job.ending.is_some() && job.recording().is_none_or(Recording::is_complete)
+            settled && job.ending.is_some() && job.work.is_recorded()
         };
         let Some(job) = self.job.take_if(over) else { return };
         let fit = job.fit();

@@ -41,6 +41,15 @@ pub(crate) enum Output {
     ChoreEnded(Result<Finding, Refusal>),
 }
 
+/// The part of the status whose every change is shown at once.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Outline {
+    state: RigState,
+    has_work: bool,
+    confirmed_safe: bool,
+    notices: usize,
+}
+
 pub(crate) struct Rig {
     config: Arc<RigConfig>,
     /// The factor on time limits that a scaled clock needs.
@@ -124,8 +133,9 @@ impl Rig {
         })
     }
 
-    pub fn state(&self) -> RigState {
-        self.state
+    pub fn outline(&self) -> Outline {
+        let notices = self.faults.len() + self.alarms.len();
+        Outline { state: self.state, has_work: self.has_work(), confirmed_safe: self.is_confirmed_safe(), notices }
     }
 
     pub fn has_work(&self) -> bool {

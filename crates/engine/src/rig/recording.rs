@@ -42,7 +42,6 @@ pub(super) struct Recording {
     fit: FitTracker,
     /// A run with cycles is scored on those alone, without its reset and settling.
     scores_cycles_only: bool,
-    cycles_should_repeat: bool,
     thinning: Option<Thinning>,
     alarms: Alarms,
     gap_since_s: Option<f64>,
@@ -66,9 +65,8 @@ impl Recording {
             last_cycle: cleared.cycles_done,
             fit: FitTracker::default(),
             scores_cycles_only: cleared.prediction.cycles > 0,
-            cycles_should_repeat: cleared.protocol.purpose != Purpose::Training,
             thinning: cleared.protocol.keep.map(|keep| Thinning::new(keep, cleared.cycles_done + 1)),
-            alarms: Alarms::new(config.alarms),
+            alarms: Alarms::new(config.alarms, cleared.protocol.purpose != Purpose::Training),
             gap_since_s: None,
             reported_mode: None,
             mode_since: None,
@@ -96,7 +94,7 @@ impl Recording {
     }
 
     pub fn end_at(&mut self, now: Duration) {
-        self.end = Some(now);
+        self.end.get_or_insert(now);
     }
 
     pub fn note_start(&mut self, point: &Aligned, twin: &Hybrid, outputs: &mut Vec<Output>) {
@@ -113,8 +111,7 @@ impl Recording {
             match mark {
                 Mark::BeginCycle { cycle, kind, repeats } => {
                     (self.cycle, self.last_cycle) = (Some((cycle, CycleTracker::new(cycle, kind))), cycle);
-                    let comparable = self.cycles_should_repeat && matches!(kind, CycleKind::Strain);
-                    self.alarms.begin_cycle(if comparable { repeats } else { 0 });
+                    self.alarms.begin_cycle(if matches!(kind, CycleKind::Strain) { repeats } else { 0 });
                 }
                 Mark::EndCycle => {
                     let Some((cycle, tracker)) = self.cycle.take() else { continue };

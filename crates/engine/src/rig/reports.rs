@@ -32,6 +32,7 @@ impl Rig {
                     if let Some(job) = &mut self.job {
                         job.sequencer.note_force(&reading, &self.motion);
                     }
+                    self.advance_job();
                 }
             }
             Report::Power(reading) => {

@@ -8,8 +8,8 @@ use tokio::sync::{broadcast, watch};
 
 use super::Reply;
 use crate::records::RecordSender;
-use crate::rig::{Output, Rig};
-use crate::{Finding, Record, Records, RigState, RigStatus};
+use crate::rig::{Outline, Output, Rig};
+use crate::{Finding, Record, Records, RigStatus};
 
 const BATCH_SPAN: Duration = Duration::from_millis(30);
 /// On a fast clock, batches grow rather than multiply.
@@ -24,20 +24,23 @@ pub(super) struct Publisher {
     pub finding: Option<Reply<Finding>>,
     live: broadcast::Sender<Record>,
     status: watch::Sender<Arc<RigStatus>>,
-    shown: (RigState, bool),
+    shown: Option<Outline>,
+    /// Zero in tests, which must not depend on the machine's speed.
+    shortest_real_span: Duration,
     batch: Vec<Sample>,
     batch_run_id: Option<i64>,
     flushed_at: (Duration, Instant),
 }
 
 impl Publisher {
-    pub fn new(status: RigStatus) -> (Self, Records) {
+    pub fn new(status: RigStatus, paced: bool) -> (Self, Records) {
         let (sender, records) = RecordSender::channel();
         let publisher = Self {
             records: sender,
             finding: None,
             live: broadcast::Sender::new(LIVE_RECORDS),
-            shown: (status.state, false),
+            shown: None,
+ shortest_real_span: if paced { SHORTEST_REAL_SPAN } else { Duration::ZERO },
             status: watch::Sender::new(Arc::new(status)),
             batch: Vec::new(),
             batch_run_id: None,
@@ -51,18 +54,18 @@ impl Publisher {
     }
 
     pub fn is_outdated(&self, rig: &Rig) -> bool {
-        self.shown != (rig.state(), rig.has_work())
+        self.shown != Some(rig.outline())
     }
 
-    pub fn set_status(&mut self, status: RigStatus) {
-        self.shown = (status.state, status.activity.is_some());
+    pub fn set_status(&mut self, status: RigStatus, outline: Outline) {
+        self.shown = Some(outline);
         self.status.send_replace(Arc::new(status));
     }
 
     pub fn is_due(&self, now: Duration) -> bool {
         let (rig_time, real_time) = self.flushed_at;
         self.batch.len() >= LARGEST_BATCH
-            || (now >= rig_time + BATCH_SPAN && real_time.elapsed() >= SHORTEST_REAL_SPAN)
+            || (now >= rig_time + BATCH_SPAN && real_time.elapsed() >= self.shortest_real_span)
     }
 
     pub fn take_outputs(&mut self, rig: &mut Rig, now: Duration) {

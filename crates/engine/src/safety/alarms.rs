@@ -6,7 +6,7 @@
 mod cycle_change;
 
 use cycle_change::{Change, CycleChange};
-use smarig_input::{Length, Ratio, Stress};
+use smarig_input::{Length, Ratio, Strain, Stress};
 use smarig_record::Sample;
 
 use super::Cause;
@@ -19,6 +19,9 @@ use crate::{AlarmAction, AlarmConfig};
 const LASTING_S: f64 = 1.0;
 /// Below this share of the twin's unloaded strain, even a wire quite unlike the twin is slack.
 const SURELY_SLACK_SHARE: f64 = 0.25;
+/// Beyond this many times the twin's unloaded strain, and a little more, any wire is taut.
+const SURELY_TAUT_FACTOR: f64 = 1.5;
+const SURELY_TAUT_STRAIN: f64 = 1e-3;
 /// The drive stops a little either side of zero strain.
 const ZERO_STRAIN_SCATTER: f64 = 2e-5;
 const LONGEST_SLACK_STRETCH_S: f64 = 0.5;
@@ -37,6 +40,10 @@ impl Since {
 /// One run's alarms. Each is raised once.
 pub(crate) struct Alarms {
     config: AlarmConfig,
+    /// A wire in training changes from cycle to cycle, and grows.
+    wire_is_stable: bool,
+    /// The twin's, from when it was last slack until the wire takes load.
+    unloaded_strain: Option<f64>,
     raised: Vec<Cause>,
     stress_outside: Since,
     resistance_outside: Since,
@@ -47,10 +54,10 @@ pub(crate) struct Alarms {
 }
 
 impl Alarms {
-    pub fn new(config: AlarmConfig) -> Self {
+    pub fn new(config: AlarmConfig, wire_is_stable: bool) -> Self {
         Self {
             config,
-            raised: Vec::new(),
+wire_is_stable, unloaded_strain: None,            raised: Vec::new(),
             stress_outside: Since::default(),
             resistance_outside: Since::default(),
             pushing: Since::default(),
@@ -62,7 +69,7 @@ impl Alarms {
 
     /// `repeats` counts the cycles straight before this one that should have been the same.
     pub fn begin_cycle(&mut self, repeats: u32) {
-        self.cycle_change.begin_cycle(repeats);
+        self.cycle_change.begin_cycle(if self.wire_is_stable { repeats } else { 0 });
     }
 
     pub fn add(
@@ -83,6 +90,12 @@ impl Alarms {
         if let Some(fall) = fall.filter(|fall| fall.unexplained_pa > config.slip_step.0) {
             raise(&mut self.raised, Cause::SlippingClamp, config.slipping_clamp, &|cause| {
                 fall.notice(cause, "a clamp slipped")
+            });
+        }
+        if let Some(strain) = self.late_take_up(sample, scales) {
+            raise(&mut self.raised, Cause::SlippingClamp, config.slipping_clamp, &|cause| {
+                let message = format!("the wire is still slack at {}: it has slipped, or grown since it was mounted", Strain(strain));
+                cause.notice(message, [("strain", strain)])
             });
         }
         if let Some(stress_pa) = self.zero_error_pa(sample, scales) {
@@ -142,6 +155,19 @@ impl Alarms {
             });
         }
         found
+    }
+
+    /// A slip while the wire is slack makes no step; it shows when the wire should take up load again.
+    fn late_take_up(&mut self, sample: &Sample, scales: &Scales) -> Option<f64> {
+        let (strain, stress_pa, twin_stress_pa) = (sample.strain?, sample.stress_pa?, sample.twin_stress_pa?);
+        if twin_stress_pa == 0.0 {
+            self.unloaded_strain = Some(scales.transformation_strain() * sample.twin_martensite_fraction?);
+        } else if stress_pa > self.config.zero_band.0 {
+            self.unloaded_strain = None;
+        }
+        let surely_taut = strain > SURELY_TAUT_FACTOR * self.unloaded_strain? + SURELY_TAUT_STRAIN;
+        let loaded = twin_stress_pa > 2.0 * self.config.zero_band.0;
+        (self.wire_is_stable && surely_taut && loaded && stress_pa.abs() < self.config.zero_band.0 / 2.0).then_some(strain)
     }
 
     /// A wire cannot push, and a slack one cannot pull.

@@ -1,0 +1,12 @@
+//! The rig loop through the real drivers against the virtual bench, on virtual time.
+//! What counts is the bench's own state, not what the rig believes.
+#![allow(clippy::unwrap_used)]
+
+mod alarms;
+mod chores;
+mod controls;
+mod harness;
+mod interlocks;
+mod preflight;
+mod random_schedules;
+mod steps;
