@@ -266,9 +266,8 @@ impl Runner {
             (device.dropped, device.reconnects) = (health.dropped, health.reconnects);
         }
         status.guarded = hardware.guard.as_ref().is_some_and(Keeper::is_watching);
-        self.clock.set_resting(
-            self.paced && (!self.rig.has_work() || status.state == crate::RigState::Paused),
-        );
+        self.clock
+            .set_resting(self.paced && (!self.rig.has_work() || status.state == crate::RigState::Paused));
         self.publisher.set_status(status, self.rig.outline());
     }
 }

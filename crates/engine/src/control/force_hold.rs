@@ -42,7 +42,8 @@ impl ForceHold {
             length_m,
             stroke_m_per_s: 0.0,
             creep_m_per_s: 0.0,
-            last_error_n: 0.0, period_s: MOVE_S,
+            last_error_n: 0.0,
+            period_s: MOVE_S,
             moved_at_s: None,
             reached: false,
         }
@@ -60,7 +61,8 @@ impl ForceHold {
     /// The distance and the speed of the next move.
     pub fn next_move(&mut self, force_n: f64, time_s: f64) -> (f64, f64) {
         // Averaged, since polling makes single periods uneven.
-        let last_period_s = self.moved_at_s.replace(time_s).map_or(0.0, |before_s| time_s - before_s).max(MOVE_S);
+        let last_period_s =
+            self.moved_at_s.replace(time_s).map_or(0.0, |before_s| time_s - before_s).max(MOVE_S);
         self.period_s += (last_period_s - self.period_s) / 4.0;
         let period_s = self.period_s;
         let error_n = self.target_n - force_n;
@@ -77,9 +79,11 @@ impl ForceHold {
         if self.reached {
             let stroke_m = self.stroke_m_per_s * period_s + INTEGRAL_GAIN * error_m;
             self.stroke_m_per_s = stroke_m.clamp(-longest_m, longest_m) / period_s;
-            self.creep_m_per_s += (self.stroke_m_per_s - self.creep_m_per_s) * (period_s / CREEP_AVERAGING_S).min(1.0);
+            self.creep_m_per_s +=
+                (self.stroke_m_per_s - self.creep_m_per_s) * (period_s / CREEP_AVERAGING_S).min(1.0);
         }
-        let distance_m = (PROPORTIONAL_GAIN * error_m + self.stroke_m_per_s * period_s).clamp(-longest_m, longest_m);
+        let distance_m =
+            (PROPORTIONAL_GAIN * error_m + self.stroke_m_per_s * period_s).clamp(-longest_m, longest_m);
         (distance_m, distance_m.abs().max(longest_m / 40.0) / MOVE_S)
     }
 }

@@ -121,7 +121,8 @@ pub(crate) fn measured_length_m(
     let frame_yield_m = scales.calibration.frame_compliance_m_per_n * force_n;
     let loaded_m = config.frame.clamp_distance.0 + position_m - frame_yield_m;
     // The model goes the wire's way, from cold to hot and then under load, for the trace of martensite that is left.
-    let wire = Wire::new(&scales.mounted.material, Geometry { length_m: loaded_m, ..scales.mounted.geometry })?;
+    let wire =
+        Wire::new(&scales.mounted.material, Geometry { length_m: loaded_m, ..scales.mounted.geometry })?;
     let ambient_k = config.ambient_temperature.0;
     let hot_k = wire.steady_temperature_k(power_w, ambient_k);
     let mut model = Hybrid::start(&wire, Input { strain: 0.0, power_w: 0.0, ambient_k });

@@ -67,7 +67,8 @@ impl Job {
             sequencer: Sequencer::new(cleared.cursor.clone(), cleared.cycles_done),
             kind: ActivityKind::Run,
             work,
-            ran_out: None, ending: None,
+            ran_out: None,
+            ending: None,
         }
     }
 
@@ -211,7 +212,7 @@ impl Rig {
                 };
                 let reason = convergence.take().unwrap_or(all_run);
                 recording.end_at(self.now);
- job.ran_out = Some(Ending { status: RunStatus::Completed, reason });
+                job.ran_out = Some(Ending { status: RunStatus::Completed, reason });
             }
             Cue::StoppedEarly => {
                 recording.end_at(self.now);
@@ -275,9 +276,7 @@ impl Rig {
     /// Lets an ended job go once its last samples are in and the devices have read back, or a fault has latched.
     pub(super) fn close_job(&mut self) {
         let settled = self.state == RigState::Faulted || self.links.unconfirmed().is_none();
-        let over = |job: &mut Job| {
-            settled && job.ending.is_some() && job.work.is_recorded()
-        };
+        let over = |job: &mut Job| settled && job.ending.is_some() && job.work.is_recorded();
         let Some(job) = self.job.take_if(over) else { return };
         let fit = job.fit();
         let Some(Ending { status, reason }) = job.ending else { return };

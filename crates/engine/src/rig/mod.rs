@@ -135,7 +135,12 @@ impl Rig {
 
     pub fn outline(&self) -> Outline {
         let notices = self.faults.len() + self.alarms.len();
-        Outline { state: self.state, has_work: self.has_work(), confirmed_safe: self.is_confirmed_safe(), notices }
+        Outline {
+            state: self.state,
+            has_work: self.has_work(),
+            confirmed_safe: self.is_confirmed_safe(),
+            notices,
+        }
     }
 
     pub fn has_work(&self) -> bool {

@@ -40,7 +40,7 @@ impl Publisher {
             finding: None,
             live: broadcast::Sender::new(LIVE_RECORDS),
             shown: None,
- shortest_real_span: if paced { SHORTEST_REAL_SPAN } else { Duration::ZERO },
+            shortest_real_span: if paced { SHORTEST_REAL_SPAN } else { Duration::ZERO },
             status: watch::Sender::new(Arc::new(status)),
             batch: Vec::new(),
             batch_run_id: None,

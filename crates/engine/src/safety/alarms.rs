@@ -57,7 +57,9 @@ impl Alarms {
     pub fn new(config: AlarmConfig, wire_is_stable: bool) -> Self {
         Self {
             config,
-wire_is_stable, unloaded_strain: None,            raised: Vec::new(),
+            wire_is_stable,
+            unloaded_strain: None,
+            raised: Vec::new(),
             stress_outside: Since::default(),
             resistance_outside: Since::default(),
             pushing: Since::default(),
@@ -94,7 +96,10 @@ wire_is_stable, unloaded_strain: None,            raised: Vec::new(),
         }
         if let Some(strain) = self.late_take_up(sample, scales) {
             raise(&mut self.raised, Cause::SlippingClamp, config.slipping_clamp, &|cause| {
-                let message = format!("the wire is still slack at {}: it has slipped, or grown since it was mounted", Strain(strain));
+                let message = format!(
+                    "the wire is still slack at {}: it has slipped, or grown since it was mounted",
+                    Strain(strain)
+                );
                 cause.notice(message, [("strain", strain)])
             });
         }
@@ -167,7 +172,8 @@ wire_is_stable, unloaded_strain: None,            raised: Vec::new(),
         }
         let surely_taut = strain > SURELY_TAUT_FACTOR * self.unloaded_strain? + SURELY_TAUT_STRAIN;
         let loaded = twin_stress_pa > 2.0 * self.config.zero_band.0;
-        (self.wire_is_stable && surely_taut && loaded && stress_pa.abs() < self.config.zero_band.0 / 2.0).then_some(strain)
+        (self.wire_is_stable && surely_taut && loaded && stress_pa.abs() < self.config.zero_band.0 / 2.0)
+            .then_some(strain)
     }
 
     /// A wire cannot push, and a slack one cannot pull.

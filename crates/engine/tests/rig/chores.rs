@@ -13,13 +13,17 @@ fn mount() -> Chore {
 #[test]
 fn mounting_finds_a_length_it_was_not_told_and_zeroes_the_strain_there() {
     for (seed, length_mm) in [(1, 96.2), (2, 100.5), (3, 103.7), (4, 106.0)] {
-        let options = BenchOptions { load_cell_offset_n: 0.15, frame_compliance_m_per_n: 10e-6, ..seeded(seed) };
+        let options =
+            BenchOptions { load_cell_offset_n: 0.15, frame_compliance_m_per_n: 10e-6, ..seeded(seed) };
         on_bench(options, async move |rig| {
             rig.inject(&format!("new-wire length {length_mm} mm"));
             let Finding::Mounted { wire, calibration } = rig.chore(mount()).await.unwrap() else { panic!() };
             let error_mm = wire.geometry.length_m * 1e3 - length_mm;
             println!("{length_mm} mm found to {error_mm:+.4} mm in {:.0} s", rig.now_s());
-            assert!(error_mm.abs() < 0.05 && (calibration.tare_n - 0.15).abs() < 2e-3, "{error_mm} {calibration:?}");
+            assert!(
+                error_mm.abs() < 0.05 && (calibration.tare_n - 0.15).abs() < 2e-3,
+                "{error_mm} {calibration:?}"
+            );
             rig.assert_safe();
 
             let (end, log) = rig.run(&tensile()).await;
@@ -61,7 +65,9 @@ fn a_jog_past_a_limit_and_a_tare_under_load_are_refused() {
     on_bench(seeded(7), async |rig| {
         let jog = |distance_m| rig.chore(Chore::Jog { distance_m, speed_m_per_s: None });
         for distance_m in [0.5, -0.013, 0.0115, f64::NAN] {
-            assert!(matches!(jog(distance_m).await, Err(Refusal::Invalid(error)) if error.field == "distance"));
+            assert!(
+                matches!(jog(distance_m).await, Err(Refusal::Invalid(error)) if error.field == "distance")
+            );
         }
         assert_eq!(rig.bench.truth().position_m, 0.0);
         jog(4.5e-3).await.unwrap();

@@ -11,10 +11,19 @@ fn every_step() -> [(Value, f64); 8] {
         (json!({"kind": "hold", "duration": "3 s", "power": "300 mW"}), 1.0),
         (json!({"kind": "ramp", "strain": "2 %", "strain_rate": "5e-3 /s", "power": "300 mW"}), 1.0),
         (triangle("1 %", "5e-3 /s", "300 mW", 2), 5.0),
-        (json!({"kind": "turning_points", "strains": ["2 %", "1 %"], "strain_rate": "5e-3 /s", "power": "300 mW"}), 5.0),
+        (
+            json!({"kind": "turning_points", "strains": ["2 %", "1 %"], "strain_rate": "5e-3 /s", "power": "300 mW"}),
+            5.0,
+        ),
         (json!({"kind": "power_ramp", "power": "300 mW", "duration": "4 s"}), 2.0),
-        (json!({"kind": "constant_force", "force": "0.6 N", "low_power": "100 mW", "high_power": "400 mW", "period": "20 s", "cycles": 1}), 16.0),
-        (json!({"kind": "repeat", "count": 3, "steps": [{"kind": "hold", "duration": "1 s", "power": "300 mW"}]}), 1.5),
+        (
+            json!({"kind": "constant_force", "force": "0.6 N", "low_power": "100 mW", "high_power": "400 mW", "period": "20 s", "cycles": 1}),
+            16.0,
+        ),
+        (
+            json!({"kind": "repeat", "count": 3, "steps": [{"kind": "hold", "duration": "1 s", "power": "300 mW"}]}),
+            1.5,
+        ),
     ]
 }
 
@@ -45,7 +54,10 @@ fn a_pause_in_any_step_stills_the_drive_holds_the_power_and_loses_no_work() {
 #[test]
 fn abort_and_emergency_stop_work_in_any_step_paused_or_not() {
     for (step, under_way_s) in every_step() {
-        for (paused, control) in [false, true].into_iter().flat_map(|paused| [(paused, Control::Abort), (paused, Control::EmergencyStop)]) {
+        for (paused, control) in [false, true]
+            .into_iter()
+            .flat_map(|paused| [(paused, Control::Abort), (paused, Control::EmergencyStop)])
+        {
             let step = step.clone();
             on_bench(seeded(2), async move |rig| {
                 rig.start(&protocol(json!([step]))).await;

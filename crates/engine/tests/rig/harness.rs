@@ -21,7 +21,11 @@ pub struct Log {
 
 impl Log {
     pub fn codes(&self, severity: Severity) -> Vec<&str> {
-        self.events.iter().filter(|event| event.severity == severity).map(|event| event.code.as_str()).collect()
+        self.events
+            .iter()
+            .filter(|event| event.severity == severity)
+            .map(|event| event.code.as_str())
+            .collect()
     }
 
     pub fn in_cycles(&self) -> impl Iterator<Item = &Sample> {
@@ -77,7 +81,15 @@ pub fn on_configured_bench<T: Send + 'static, F: Future<Output = T> + Send>(
     let (mut config, wire) = rig_file(&bench);
     configure(&mut config);
     let calibration = Calibration::initial(&config);
-    let setup = Setup { config, clock: clock.clone(), connector: bench.connector(), wire, calibration, twin_state: None, guard_program: None };
+    let setup = Setup {
+        config,
+        clock: clock.clone(),
+        connector: bench.connector(),
+        wire,
+        calibration,
+        twin_state: None,
+        guard_program: None,
+    };
     let outcome = clock.clone().block_on(async move {
         let (engine, records) = Engine::spawn(setup).unwrap();
         let log = Arc::<Mutex<Log>>::default();

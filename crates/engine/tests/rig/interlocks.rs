@@ -138,12 +138,19 @@ fn past_a_limit_only_the_way_back_is_free() {
 
 #[test]
 fn a_force_that_the_travel_cannot_reach_is_a_fault() {
-    on_configured_bench(seeded(7), |config| config.limits.max_position = Length(6e-3), async |rig| {
-        rig.inject("new-wire length 105 mm");
-        let step = json!({"kind": "constant_force", "stress": "150 MPa", "low_power": 0, "high_power": 0, "period": 9, "cycles": 1});
-        assert_eq!(rig.run(&protocol(json!([step]))).await.1.codes(Severity::Fault), ["force_unreachable"]);
-        assert!(rig.bench.truth().position_m <= 6e-3);
-    });
+    on_configured_bench(
+        seeded(7),
+        |config| config.limits.max_position = Length(6e-3),
+        async |rig| {
+            rig.inject("new-wire length 105 mm");
+            let step = json!({"kind": "constant_force", "stress": "150 MPa", "low_power": 0, "high_power": 0, "period": 9, "cycles": 1});
+            assert_eq!(
+                rig.run(&protocol(json!([step]))).await.1.codes(Severity::Fault),
+                ["force_unreachable"]
+            );
+            assert!(rig.bench.truth().position_m <= 6e-3);
+        },
+    );
 }
 
 #[test]
@@ -153,7 +160,9 @@ fn a_hazard_cannot_be_acknowledged_while_it_lasts() {
         rig.pass(UNDER_LOAD_S).await;
         rig.engine.raise_hazard("low_disk", "1 MB free".into()).await.unwrap();
         assert_eq!(rig.finish().await.0.reason, "1 MB free");
-        assert!(rig.engine.control(Control::Acknowledge).await.unwrap_err().to_string().contains("1 MB free"));
+        assert!(
+            rig.engine.control(Control::Acknowledge).await.unwrap_err().to_string().contains("1 MB free")
+        );
         rig.assert_safe();
         rig.engine.clear_hazard("low_disk").await.unwrap();
         rig.control(Control::Acknowledge).await;

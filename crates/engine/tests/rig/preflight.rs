@@ -22,7 +22,9 @@ fn every_preset_is_safe_on_the_bench() {
     for plan in presets().unwrap() {
         match plan {
             Plan::Protocol(protocol) => assert!(situation.check(&protocol, 0).unwrap().prediction.cycles > 0),
-            Plan::Campaign(campaign) => assert!(situation.check_campaign(&campaign.experiments().unwrap()).is_ok()),
+            Plan::Campaign(campaign) => {
+                assert!(situation.check_campaign(&campaign.experiments().unwrap()).is_ok())
+            }
         }
     }
 }
@@ -35,7 +37,10 @@ fn a_step_that_would_cross_a_limit_is_refused_with_the_value() {
         (triangle("1 %", "5e-3 /s", "2 W", 1), "the power would reach 2000 mW, past the limit of 700 mW"),
         (triangle("1 %", "0.2 /s", "310 mW", 1), "the speed would reach 20 mm/s"),
         (json!({"kind": "ramp", "strain": "-10 %", "strain_rate": "1 /s"}), "the speed"),
-        (json!({"kind": "constant_force", "force": "5 N", "low_power": 0, "high_power": 0, "period": 9, "cycles": 1}), "force would reach 5 N"),
+        (
+            json!({"kind": "constant_force", "force": "5 N", "low_power": 0, "high_power": 0, "period": 9, "cycles": 1}),
+            "force would reach 5 N",
+        ),
     ] {
         let steps = json!([{"kind": "reset"}, {"kind": "repeat", "count": 2, "steps": [step]}]);
         let error = situation.check(&protocol(steps), 0).err().unwrap();
@@ -49,7 +54,9 @@ fn the_prediction_is_close_to_what_then_happens() {
     on_bench(seeded(2), async |rig| {
         let prediction = rig.start(&tensile()).await;
         let (_, log) = rig.finish().await;
-        let peak = |value: fn(&smarig_record::Sample) -> Option<f64>| log.samples.iter().filter_map(value).fold(0.0, f64::max);
+        let peak = |value: fn(&smarig_record::Sample) -> Option<f64>| {
+            log.samples.iter().filter_map(value).fold(0.0, f64::max)
+        };
         assert!((peak(|sample| sample.force_n) / prediction.peak_force_n - 1.0).abs() < 0.1);
         assert!((peak(|sample| sample.current_a) / prediction.peak_current_a - 1.0).abs() < 0.03);
         assert!((peak(|sample| sample.twin_temperature_k) - prediction.peak_temperature_k).abs() < 1.0);
@@ -58,7 +65,8 @@ fn the_prediction_is_close_to_what_then_happens() {
 
 #[test]
 fn a_million_cycles_are_checked_without_running_each() {
-    let steps = json!([{"kind": "repeat", "count": 1000, "steps": [triangle("4 %", "2e-2 /s", "400 mW", 1000)]}]);
+    let steps =
+        json!([{"kind": "repeat", "count": 1000, "steps": [triangle("4 %", "2e-2 /s", "400 mW", 1000)]}]);
     let prediction = situation(seeded(1)).check(&protocol(steps), 0).unwrap().prediction;
     assert_eq!(prediction.cycles, 1_000_000);
     assert!((prediction.duration_s / 4e6 - 1.0).abs() < 0.01 && prediction.curve.len() <= 2000);
@@ -76,8 +84,12 @@ fn one_unsafe_point_refuses_the_campaign() {
 
 #[test]
 fn a_power_that_the_supply_is_too_coarse_for_is_refused() {
-    let situation = situation(BenchOptions { instruments: Instruments { power: PowerModel::Korad, ..Instruments::default() }, ..seeded(1) });
-    let check = |power| situation.check(&protocol(json!([triangle("1 %", "1e-3 /s", power, 1)])), 0).map(drop);
+    let situation = situation(BenchOptions {
+        instruments: Instruments { power: PowerModel::Korad, ..Instruments::default() },
+        ..seeded(1)
+    });
+    let check =
+        |power| situation.check(&protocol(json!([triangle("1 %", "1e-3 /s", power, 1)])), 0).map(drop);
     assert!(check("0.5 mW").unwrap_err().message.contains("too coarse"));
     assert_eq!((check("310 mW"), check("0 mW")), (Ok(()), Ok(())));
 }

@@ -3,7 +3,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::json;
 use smarig_engine::{Chore, Control, RigState};
 use smarig_protocol::Protocol;
-use smarig_record::Sample;
+use smarig_record::{Event, Sample};
 
 use crate::harness::*;
 
@@ -36,7 +36,8 @@ fn random_fault(random: &mut ChaCha8Rng) -> String {
         2 | 3 => format!("late-reply {device} {} ms marked", random.random_range(400..2000)),
         4..=6 => format!("garbage {device} {}", pick(random, &["stray-bytes", "lost-point", "flood"])),
         7 => "clear".into(),
-        _ => pick(random, &["break-wire", "short", "drive-fault", "stall", "load-step", "slip", "drift"]).into(),
+        _ => pick(random, &["break-wire", "short", "drive-fault", "stall", "load-step", "slip", "drift"])
+            .into(),
     }
 }
 
@@ -64,17 +65,26 @@ async fn follow_schedule(rig: TestRig, seed: u64) -> (usize, bool) {
                 started = rig.try_start(&random_protocol(&mut random), 0).await.is_ok();
                 runs += usize::from(started);
             }
-            2 => started = rig.engine.start_chore(Chore::Jog { distance_m: 1e-4, speed_m_per_s: None }).await.is_ok(),
+            2 => {
+                started =
+                    rig.engine.start_chore(Chore::Jog { distance_m: 1e-4, speed_m_per_s: None }).await.is_ok()
+            }
             3..=5 => {
                 use Control::*;
-                let control = pick(&mut random, &[Pause, Resume, StopAtCycleEnd, Abort, EmergencyStop, Acknowledge, Acknowledge]);
+                let control = pick(
+                    &mut random,
+                    &[Pause, Resume, StopAtCycleEnd, Abort, EmergencyStop, Acknowledge, Acknowledge],
+                );
                 rig.engine.control(control).await.ok();
             }
             _ => rig.inject(&random_fault(&mut random)),
         }
         rig.pass(random.random_range(0.0..0.7f64).powi(2)).await;
         faulted |= rig.state() == RigState::Faulted;
-        assert!(started || !rested || rig.bench.truth().safe_since_s().is_some(), "seed {seed}: work began unasked");
+        assert!(
+            started || !rested || rig.bench.truth().safe_since_s().is_some(),
+            "seed {seed}: work began unasked"
+        );
     }
 
     // The cables go back in and the operator lets a paused run go on. Nobody stops anything.
@@ -82,19 +92,31 @@ async fn follow_schedule(rig: TestRig, seed: u64) -> (usize, bool) {
     rig.engine.control(Control::Resume).await.ok();
     rig.until(30.0, &format!("over (seed {seed})"), |rig| {
         let status = rig.engine.status();
-        matches!(status.state, RigState::Idle | RigState::Faulted) && status.confirmed_safe && status.activity.is_none()
+        matches!(status.state, RigState::Idle | RigState::Faulted)
+            && status.confirmed_safe
+            && status.activity.is_none()
     })
     .await;
     let truth = rig.bench.truth();
     assert!(truth.safe_since_s().is_some() && !truth.output_on, "seed {seed}: {truth:#?}");
     rig.log().samples.iter().for_each(|sample| assert_believable(sample, seed));
+    // Between runs too, the drivers must have caught them all before the interlocks had to.
+    let leaked = |event: &&Event| {
+        let value = |name| event.details.get(name).and_then(|value| value.as_f64()).unwrap_or(0.0).abs();
+        value("position_m") > 0.02 || value("force_n") > 10.0 || value("voltage_v") > 7.0
+    };
+    assert_eq!(rig.log().events.iter().find(leaked), None, "seed {seed}");
     (runs, faulted)
 }
 
 #[test]
 fn a_thousand_random_schedules_of_faults_and_commands_end_safe() {
-    let outcomes: Vec<_> = (0..SCHEDULES).map(|seed| on_bench(seeded(seed), move |rig| follow_schedule(rig, seed))).collect();
+    let outcomes: Vec<_> =
+        (0..SCHEDULES).map(|seed| on_bench(seeded(seed), move |rig| follow_schedule(rig, seed))).collect();
     let runs: usize = outcomes.iter().map(|outcome| outcome.0).sum();
     let faulted = outcomes.iter().filter(|outcome| outcome.1).count();
-    assert!(runs > 1000 && (500..1000).contains(&faulted), "too tame to prove much: {runs} runs, {faulted} faulted");
+    assert!(
+        runs > 1000 && (500..1000).contains(&faulted),
+        "too tame to prove much: {runs} runs, {faulted} faulted"
+    );
 }

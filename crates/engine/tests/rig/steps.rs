@@ -34,7 +34,8 @@ fn a_tensile_test_meets_its_set_points_and_misses_no_sample() {
 fn a_cold_wire_that_stays_slack_has_no_stress_fit() {
     on_bench(seeded(2), async |rig| {
         for (peak, has_fit) in [("2.5 %", false), ("4.5 %", true)] {
-            let (end, _) = rig.run(&protocol(json!([{"kind": "reset"}, triangle(peak, "5e-3 /s", "0.5 mW", 1)]))).await;
+            let (end, _) =
+                rig.run(&protocol(json!([{"kind": "reset"}, triangle(peak, "5e-3 /s", "0.5 mW", 1)]))).await;
             assert_eq!(end.fit.stress_percent.is_some(), has_fit, "{peak}");
         }
     });
@@ -96,11 +97,14 @@ fn constant_force_holds_within_two_percent_through_heating_and_cooling() {
                 ])))
                 .await;
             assert_eq!(end.status, RunStatus::Completed, "{}", end.reason);
-            let worst = log.in_cycles().map(|sample| (sample.stress_pa.unwrap() / stress_pa - 1.0).abs()).fold(0.0, f64::max);
- let stroke = log.cycles[0].stroke_strain.unwrap();
+            let worst = log
+                .in_cycles()
+                .map(|sample| (sample.stress_pa.unwrap() / stress_pa - 1.0).abs())
+                .fold(0.0, f64::max);
+            let stroke = log.cycles[0].stroke_strain.unwrap();
             println!("{stress_pa:e} Pa: worst force error {worst:.4}, stroke {stroke:.4}");
-           assert!(worst < 0.02 && stroke > 0.025, "{worst} {stroke}");
-assert_eq!(log.codes(Severity::Warning), [""; 0]);
+            assert!(worst < 0.02 && stroke > 0.025, "{worst} {stroke}");
+            assert_eq!(log.codes(Severity::Warning), [""; 0]);
         });
     }
 }
@@ -112,7 +116,10 @@ fn training(most_cycles: u32) -> Protocol {
 }
 
 fn untrained(shakedown_cycles: f64) -> BenchOptions {
-    BenchOptions { wire: WireOptions { untrained: true, shakedown_cycles, ..WireOptions::default() }, ..seeded(8) }
+    BenchOptions {
+        wire: WireOptions { untrained: true, shakedown_cycles, ..WireOptions::default() },
+        ..seeded(8)
+    }
 }
 
 #[test]
@@ -134,7 +141,10 @@ fn training_converges_later_on_a_wire_that_shakes_down_more_slowly() {
 fn training_that_runs_out_of_cycles_says_so() {
     on_bench(untrained(8.0), async |rig| {
         let (end, _) = rig.run(&training(6)).await;
-        assert_eq!((end.status, end.reason.as_str()), (RunStatus::Completed, "reached cycle 6, its last, without converging"));
+        assert_eq!(
+            (end.status, end.reason.as_str()),
+            (RunStatus::Completed, "reached cycle 6, its last, without converging")
+        );
     });
 }
 
@@ -160,7 +170,8 @@ fn a_continued_run_starts_at_the_next_cycle_from_the_base_strain() {
 fn a_long_test_drops_the_samples_of_unwanted_cycles_and_keeps_all_metrics() {
     on_bench(seeded(10), async |rig| {
         let keep = Some(Retention { first: 1, last: 2, every: 5, around_alarm: 0 });
-        let (_, log) = rig.run(&Protocol { keep, ..protocol(json!([triangle("1 %", "2e-2 /s", "400 mW", 9)])) }).await;
+        let (_, log) =
+            rig.run(&Protocol { keep, ..protocol(json!([triangle("1 %", "2e-2 /s", "400 mW", 9)])) }).await;
         assert_eq!((log.dropped_cycles, log.cycles.len()), (vec![2, 3, 4, 6, 7], 9));
     });
 }
