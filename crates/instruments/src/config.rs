@@ -228,3 +228,16 @@ pub(crate) fn check_commands(field: &str, commands: &[String]) -> Result<(), Inp
 pub(crate) fn check_terminator(terminator: &str) -> Result<(), InputError> {
     require("terminator", ["\n", "\r", "\r\n"].contains(&terminator), r#"expected "\n", "\r" or "\r\n""#)
 }
+
+/// Set-up runs on every connect, when nothing may heat.
+pub(crate) fn check_setup(commands: &[String]) -> Result<(), InputError> {
+    check_commands("setup", commands)?;
+    let switches_on = |command: &str| {
+        let last_word = command.trim_end().rsplit([' ', ',']).next().unwrap_or_default();
+        command.trim_start_matches([' ', ':']).starts_with("OUT") && matches!(last_word, "ON" | "1")
+    };
+    match commands.iter().position(|line| line.to_ascii_uppercase().split(';').any(switches_on)) {
+        Some(index) => Err(InputError::new(format!("setup[{index}]"), "must not switch the output on")),
+        None => Ok(()),
+    }
+}

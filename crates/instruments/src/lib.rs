@@ -6,6 +6,7 @@
 mod config;
 mod connector;
 mod devices;
+mod doctor;
 mod drive;
 mod error;
 mod instrument;
@@ -24,6 +25,7 @@ mod unix;
 pub use config::DeviceConfigs;
 pub use connector::{ByteStream, Connector, SerialSettings};
 pub use devices::{Devices, make_safe_now};
+pub use doctor::{Finding, Severity, describe_ports, diagnose, identify_port};
 pub use drive::DriveConfig;
 pub use error::DeviceError;
 pub use load_cell::LoadCellConfig;

@@ -113,6 +113,10 @@ impl Mailbox {
         if wishes.safing == Safing::NotAsked { wishes.demand.take() } else { None }
     }
 
+    pub fn forget_current(&self) {
+        self.wishes().demand.take_if(|demand| matches!(demand, Demand::Current { .. }));
+    }
+
     pub fn has_move(&self) -> bool {
         matches!(self.wishes().demand, Some(Demand::Move { .. }))
     }

@@ -108,3 +108,48 @@ impl LayoutGuard {
         Ok(number.value)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn believed(texts: &str) -> Vec<&str> {
+        let mut guard = LayoutGuard::new(40.0);
+        texts
+            .split(' ')
+            .filter(|text| Decimal::parse(text.as_bytes()).and_then(|n| guard.check(n)).is_ok())
+            .collect()
+    }
+
+    #[test]
+    fn only_well_formed_numbers_are_read() {
+        for text in ["", "-", "1.", ".5", "1.2.3", "nan", "inf", "1e", "1e999", "0x10", "1 ", "+-1"] {
+            assert_eq!(Decimal::recognise(text.as_bytes()), None, "{text}");
+        }
+        assert_eq!(Decimal::parse(b"-1.50E-03").unwrap().value, -0.0015);
+    }
+
+    #[test]
+    fn a_lost_point_digit_or_sign_is_not_believed() {
+        assert_eq!(
+            believed("-12.51 -1252 -12.52 -2.53 -12.53 12.54 -12.5 -12.55"),
+            ["-12.51", "-12.52", "-12.53", "-12.55"]
+        );
+    }
+
+    #[test]
+    fn numbers_that_shorten_of_their_own_accord_are_believed() {
+        for texts in ["10.40 10.20 10.01 9.80 9.61", "-0.01 0.01 -0.01 0.00", "2.1 2.15 2.2 2.25 2.3"] {
+            assert_eq!(believed(texts).join(" "), texts);
+        }
+        assert_eq!(believed("120.0 120.1 0.1 0.0 0.1 0.2"), ["120.0", "120.1", "0.1", "0.2"]);
+    }
+
+    #[test]
+    fn commands_get_plain_decimals() {
+        assert_eq!(
+            [plain(100.0, 6), plain(2.5e-5, 9), plain(-1e-12, 9), plain(10.0, 0)],
+            ["100", "0.000025", "0", "10"]
+        );
+    }
+}

@@ -37,4 +37,4 @@ impl DriveConfig {
     }
 }
 
-const MOVING: &str = "the drive was moving";
+pub(crate) const MOVING: &str = "the drive was moving";

@@ -76,3 +76,34 @@ impl Input {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 64, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_bytes_in_any_pieces_give_the_same_bounded_lines(
+            bytes in prop::collection::vec(any::<u8>(), 0..3 * CAPACITY),
+            piece_length in 1..1000usize,
+        ) {
+            let (mut input, mut lines) = (Input::new(), Vec::new());
+            for piece in bytes.chunks(piece_length).chain([&b"\n"[..]]) {
+                input.room()[..piece.len()].copy_from_slice(piece);
+                input.filled(piece.len());
+                while let Some(line) = input.next_line() {
+                    lines.push(line.ok().map(<[u8]>::to_vec));
+                }
+                prop_assert!(input.pending().len() <= MAX_LINE_BYTES);
+            }
+            let expected = bytes.split(ends_line).filter(|line| !line.is_empty());
+            let expected: Vec<_> = expected.map(|line| (line.len() <= MAX_LINE_BYTES).then(|| line.to_vec())).collect();
+            prop_assert_eq!(lines, expected);
+        }
+    }
+}

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 use smarig_input::{Current, InputError, Time};
 
-use crate::config::{check_command, check_commands, check_terminator, require};
+use crate::config::{check_command, check_commands, check_setup, check_terminator, require};
 
 pub(super) static BUILT_IN: LazyLock<BTreeMap<String, Dialect>> = LazyLock::new(|| {
     smarig_input::from_toml(include_str!("dialects.toml")).expect("a test reads the built-in dialects")
@@ -63,6 +63,7 @@ impl Dialect {
         require("stop_bits", (1..=2).contains(&self.stop_bits), "expected 1 or 2")?;
         require("output_bit", self.output_bit.is_none_or(|bit| bit < 24), "expected 0 to 23")?;
         self.validate_figures()?;
+        check_setup(&self.setup)?;
         for (field, command) in [("set_voltage", &self.set_voltage), ("set_current", &self.set_current)] {
             let is_setting = command.contains("{value}") && !command.contains('?');
             require(field, is_setting, "expected a command with {value} in it")?;

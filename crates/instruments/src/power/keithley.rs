@@ -7,7 +7,7 @@ use smarig_input::InputError;
 
 use super::scpi::{parse_error, parse_switch};
 use super::supply::Resolution;
-use crate::config::{DriverConfig, ReadingCost, check_commands, device_table, require};
+use crate::config::{DriverConfig, ReadingCost, check_setup, device_table, require};
 use crate::error::Result;
 use crate::instrument::{Instrument, PowerSource};
 use crate::link::{Dialogue, Link, Marker};
@@ -33,7 +33,7 @@ impl DriverConfig for KeithleyConfig {
     fn validate(&self) -> Result<(), InputError> {
         let message = "expected 0.01 to 1; switching off has to wait for a running measurement";
         require("nplc", (0.01..=1.0).contains(&self.nplc), message)?;
-        check_commands("setup", &self.setup)
+        check_setup(&self.setup)
     }
 
     fn reading_cost(&self, byte_time: Duration) -> ReadingCost {

@@ -116,6 +116,7 @@ fn is_identity(reply: &[u8]) -> bool {
 
 pub(super) struct Scpi {
     dialect: Dialect,
+    was_off: bool,
     volts: LayoutGuard,
     amperes: LayoutGuard,
 }
@@ -123,7 +124,7 @@ pub(super) struct Scpi {
 impl Scpi {
     pub fn new(config: &ScpiConfig) -> Self {
         let guard = || LayoutGuard::new(config.rate.0);
-        Self { dialect: config.resolved(), volts: guard(), amperes: guard() }
+        Self { dialect: config.resolved(), was_off: false, volts: guard(), amperes: guard() }
     }
 
     async fn send_all(link: &mut Link, commands: &[String]) -> Result<()> {
@@ -171,7 +172,14 @@ impl SupplyProtocol for Scpi {
     }
 
     async fn is_on(&mut self, link: &mut Link) -> Result<bool> {
-        link.query(&self.dialect.output_query, |reply| parse_output(reply, self.dialect.output_bit)).await
+        let Dialect { output_query, output_bit, .. } = &self.dialect;
+        let parse = |reply: &[u8]| parse_output(reply, *output_bit);
+        // A status word that has lost a digit may read as "off", so that news is asked for twice.
+        let must_confirm = output_bit.is_some() && !self.was_off;
+        let is_on = link.query(output_query, parse).await?
+            || (must_confirm && link.query(output_query, parse).await?);
+        self.was_off = !is_on;
+        Ok(is_on)
     }
 
     async fn switch_off(&mut self, link: &mut Link) -> Result<()> {
@@ -189,6 +197,7 @@ impl SupplyProtocol for Scpi {
         if let Some(error) = self.next_error(link).await? {
             return Err(DeviceError::Refused(format!("the supply rejected its voltage or current: {error}")));
         }
+        self.was_off = false;
         Self::send_all(link, &self.dialect.output_on).await
     }
 

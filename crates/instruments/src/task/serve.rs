@@ -28,6 +28,15 @@ pub(super) struct Session<'a> {
     is_refusing: bool,
     forces_n: Vec<Result<f64>>,
     last_force_at: Duration,
+    backlog: Backlog,
+}
+
+/// What a stream sends after falling silent may have been held up, and then comes faster than its rate.
+#[derive(Clone, Copy)]
+enum Backlog {
+    None,
+    Expected,
+    Arriving { since: Duration },
 }
 
 impl<'a> Session<'a> {
@@ -43,6 +52,7 @@ impl<'a> Session<'a> {
             is_refusing: false,
             forces_n: Vec::new(),
             last_force_at: now,
+            backlog: Backlog::None,
             task,
             device,
             link,
@@ -153,6 +163,9 @@ impl<'a> Session<'a> {
         self.link.take_lateness();
         let outcome = self.read().await;
         self.task.reporter.update_health(self.task.clock.now(), self.link.round_trip());
+        if outcome.is_err() && self.device.streams() {
+            self.backlog = Backlog::Expected;
+        }
         outcome.or_else(|error| self.note_failure(error))
     }
 
@@ -189,7 +202,7 @@ impl<'a> Session<'a> {
 
     fn check_punctual(&mut self) -> Result<()> {
         match self.link.take_lateness() {
-            true => Err(DeviceError::Unreadable("a reply came too late to be given a time".into())),
+            true => Err(too_late()),
             false => Ok(()),
         }
     }
@@ -198,8 +211,11 @@ impl<'a> Session<'a> {
     fn report_forces(&mut self, last_at: Duration) -> Result<()> {
         let mut forces_n = std::mem::take(&mut self.forces_n);
         let count = forces_n.len() as u32;
-        let spacing = self.period.min(last_at.saturating_sub(self.last_force_at) / count.max(1));
-        self.last_force_at = last_at;
+        let interval = last_at.saturating_sub(std::mem::replace(&mut self.last_force_at, last_at));
+        if self.is_backlog(last_at, interval) {
+            forces_n.drain(..).for_each(|_| self.task.reporter.dropped(&too_late()));
+        }
+        let spacing = self.period.min(interval / count.max(1));
         for (later, force_n) in (0..count).rev().zip(forces_n.drain(..)) {
             match force_n {
                 Ok(force_n) => {
@@ -211,6 +227,19 @@ impl<'a> Session<'a> {
         }
         self.forces_n = forces_n;
         Ok(())
+    }
+
+    fn is_backlog(&mut self, at: Duration, interval: Duration) -> bool {
+        self.backlog = match self.backlog {
+            Backlog::Expected => Backlog::Arriving { since: at },
+            Backlog::Arriving { since }
+                if interval < self.period / 2 && at < since + self.link.timeout() / 2 =>
+            {
+                self.backlog
+            }
+            _ => Backlog::None,
+        };
+        !matches!(self.backlog, Backlog::None)
     }
 
     fn note_reading(&mut self, reading: Report) {
@@ -228,10 +257,16 @@ impl<'a> Session<'a> {
             _ if is_hopeless || !error.is_transient() => return Err(error),
             DeviceError::Refused(reason) if !self.is_refusing => {
                 self.is_refusing = true;
+                // It was made before this was known, and could switch on what someone has just switched off.
+                self.task.mailbox.forget_current();
                 self.task.reporter.refused(reason);
             }
             _ => self.task.reporter.dropped(&error),
         }
         Ok(())
     }
+}
+
+fn too_late() -> DeviceError {
+    DeviceError::Unreadable("a value came too late to be given a time".into())
 }

@@ -4,6 +4,8 @@
 //! lock are refused, while the guard, which asks only for a shared lock, gets in beside a frozen server. The
 //! kernel's exclusive mode (`TIOCEXCL`) would shut the guard out too, and stays set on a pty after a kill.
 
+pub(crate) mod ports;
+
 use std::io;
 use std::os::fd::OwnedFd;
 use std::path::Path;
@@ -101,8 +103,7 @@ impl Claim {
             flock(&file, FlockOperation::NonBlockingLockExclusive).map_err(explain)?;
             flock(&file, FlockOperation::NonBlockingLockShared).map_err(explain)?;
         }
-        let is_pty = std::fs::canonicalize(port).is_ok_and(|path| path.starts_with("/dev/pts"));
-        Ok(Self { file: Some(file), is_pty })
+        Ok(Self { file: Some(file), is_pty: ports::is_pty(port) })
     }
 }
 

@@ -1,0 +1,113 @@
+//! Finds out what is on a port, by trying drivers and baud rates.
+
+use smarig_clock::Clock;
+use smarig_input::Time;
+
+use super::{Finding, Severity};
+use crate::config::LinkSettings;
+use crate::error::Result;
+use crate::instrument::Device;
+use crate::link::Link;
+use crate::{Connector, DeviceConfigs, DeviceError, Role, Supervision};
+
+const USUAL_BAUDS: [u32; 7] = [9600, 115_200, 57_600, 19_200, 38_400, 230_400, 2_000_000];
+
+/// The streams come first, as they are found without sending anything.
+const CANDIDATES: [(Role, &str, &[u32]); 8] = [
+    (Role::LoadCell, "futek_text", &[2_000_000, 115_200, 9600]),
+    (Role::LoadCell, "text_line", &[9600, 115_200]),
+    (Role::Power, "keithley_2400", &[57_600, 9600, 19_200, 38_400]),
+    (Role::Drive, "aerotech", &[115_200, 9600]),
+    (Role::Drive, "zaber", &[115_200, 9600]),
+    (Role::Power, "scpi", &[9600, 115_200]),
+    (Role::Power, "korad", &[9600]),
+    (Role::LoadCell, "gsv8", &[115_200, 230_400]),
+];
+const SEARCH_TIMEOUT: Time = Time(0.2);
+
+pub(super) struct Greeted {
+    pub device: Device,
+    pub link: Link,
+    pub identity: String,
+}
+
+/// Opens `settings`' port and asks for the identity with `role`'s driver.
+pub(super) async fn greet(
+    configs: &DeviceConfigs,
+    role: Role,
+    settings: &LinkSettings,
+    connector: &dyn Connector,
+    clock: &Clock,
+) -> Result<Greeted> {
+    let mut device = configs.device(role, Supervision::NOTHING);
+    let mut link = Link::open(connector, role, settings, device.instrument().dialogue(), clock).await?;
+    link.settle().await?;
+    let identity = match device.instrument().identify(&mut link).await {
+        // Stray bytes in the instrument's input spoil the first query.
+        Err(error) if error.is_transient() => device.instrument().identify(&mut link).await,
+        outcome => outcome,
+    }?;
+    Ok(Greeted { device, link, identity })
+}
+
+/// For an instrument that does not answer as configured: is it another's port, or another baud rate?
+pub(super) async fn find_mistake(
+    configs: &DeviceConfigs,
+    role: Role,
+    connector: &dyn Connector,
+    clock: &Clock,
+) -> String {
+    let configured = configs.link(role);
+    let port = &configured.serial.port;
+    for other in Role::ALL.into_iter().filter(|&other| other != role) {
+        let mut settings = configs.link(other);
+        settings.serial.port.clone_from(port);
+        if let Ok(Greeted { identity, .. }) = greet(configs, other, &settings, connector, clock).await {
+            return format!("this is the port for [{}]: it answers as {identity}", other.table());
+        }
+    }
+    for baud in USUAL_BAUDS.into_iter().filter(|&baud| baud != configured.serial.baud) {
+        let mut settings = configured.clone();
+        settings.serial.baud = baud;
+        if greet(configs, role, &settings, connector, clock).await.is_ok() {
+            return format!(
+                "it answers at {baud} baud; set `baud = {baud}`, or change the instrument's setting"
+            );
+        }
+    }
+    format!(
+        "no other usual baud rate helps; check the power, the cable (straight or null-modem), that the instrument's \
+         serial interface is switched on, and `smarig doctor --port {port}`"
+    )
+}
+
+/// Tries every driver at its usual baud rates on one port. Can take half a minute.
+pub async fn identify_port(port: &str, connector: &dyn Connector, clock: &Clock) -> Vec<Finding> {
+    for (role, driver, bauds) in CANDIDATES {
+        let configs = with_driver(role, driver);
+        for &baud in bauds {
+            let mut settings = LinkSettings { timeout: SEARCH_TIMEOUT, ..configs.link(role) };
+            (settings.serial.port, settings.serial.baud) = (port.into(), baud);
+            let found = match greet(&configs, role, &settings, connector, clock).await {
+                Ok(Greeted { identity, .. }) => Severity::Fact.says(identity),
+                Err(DeviceError::Refused(reason)) => Severity::Trouble.says(reason),
+                Err(error) if error.is_transient() => continue,
+                Err(error) => return super::explain(&error),
+            };
+            let keys = format!("in [{}], set driver = \"{driver}\" and baud = {baud}", role.table());
+            return [found, Severity::Fact.says(keys)].into_iter().chain(super::port_advice(port)).collect();
+        }
+    }
+    vec![
+        Severity::Trouble
+            .says("no known instrument answers at its usual baud rates; a polled board is not tried"),
+    ]
+}
+
+/// Defaults throughout. They need not be complete, as only the identity is asked for.
+fn with_driver(role: Role, driver: &str) -> DeviceConfigs {
+    let mut drivers = ["aerotech", "futek_text", "korad"];
+    drivers[role as usize] = driver;
+    let tables = Role::ALL.map(|role| format!("{}.driver = \"{}\"\n", role.table(), drivers[role as usize]));
+    smarig_input::from_toml(&tables.concat()).expect("every key but `driver` has a default")
+}
