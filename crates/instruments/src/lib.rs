@@ -3,6 +3,7 @@
 //! [`Devices`] runs one task a device. Every read and write has a deadline, a late or damaged reply never becomes
 //! a reading, and the safe command goes out before anything else.
 
+mod backlog;
 mod config;
 mod connector;
 mod devices;

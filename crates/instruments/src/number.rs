@@ -8,8 +8,7 @@ pub(crate) struct Decimal {
     pub value: f64,
     /// Digits after the point.
     pub decimals: usize,
-    /// The size of the last digit.
-    step: f64,
+
     width: usize,
 }
 
@@ -21,10 +20,8 @@ impl Decimal {
 
     pub fn recognise(text: &[u8]) -> Option<Self> {
         let text = str::from_utf8(text).ok()?;
-        let (mantissa, exponent) = match text.bytes().position(|byte| matches!(byte, b'e' | b'E')) {
-            Some(index) => (&text[..index], text[index + 1..].parse::<i8>().ok()?),
-            None => (text, 0),
-        };
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        exponent.parse::<i8>().ok()?;
         let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
         let is_digits =
             |part: &str| (1..=20).contains(&part.len()) && part.bytes().all(|b| b.is_ascii_digit());
@@ -32,17 +29,16 @@ impl Decimal {
             Some((whole, fraction)) => (is_digits(whole) && is_digits(fraction)).then_some(fraction.len())?,
             None => is_digits(unsigned).then_some(0)?,
         };
-        let step = 10f64.powi(i32::from(exponent) - decimals as i32);
-        Some(Self { value: text.parse().ok()?, decimals, step, width: text.len() })
+        Some(Self { value: text.parse().ok()?, decimals, width: text.len() })
     }
 
     pub fn times(self, scale: f64) -> Self {
-        Self { value: self.value * scale, step: self.step * scale.abs(), ..self }
+        Self { value: self.value * scale, ..self }
     }
 
-    /// For a number that is padded, so that its whole line shows whether a character was lost.
-    pub fn in_line(self, line: &[u8]) -> Self {
-        Self { width: line.len(), ..self }
+    /// Counts padding and a unit word as part of the number: `kg` can lose a character too.
+    pub fn widened(self, characters: usize) -> Self {
+        Self { width: self.width + characters, ..self }
     }
 }
 
@@ -84,7 +80,8 @@ impl LayoutGuard {
         }
     }
 
-    pub fn check(&mut self, number: Decimal) -> Result<f64> {
+    /// `leeway` is a change of value that noise or a command could explain.
+    pub fn check(&mut self, number: Decimal, leeway: f64) -> Result<f64> {
         let layout = (number.width, number.decimals);
         let change = if self.trusted.is_some() { (number.value - self.last_value).abs() } else { 0.0 };
         let (width, decimals) = self.trusted.unwrap_or(layout);
@@ -96,8 +93,7 @@ impl LayoutGuard {
             self.decimals_vary |= number.decimals != decimals;
             self.trusted = Some(layout);
         } else {
-            let step = if number.decimals >= decimals { number.step } else { 0.0 };
-            let follows_on = change <= 4.0 * self.usual_change + 2.5 * step;
+            let follows_on = change <= 4.0 * self.usual_change + leeway;
             if !(follows_on && (self.decimals_vary || number.decimals >= decimals)) {
                 let reason = format!("the value {} seems to have lost or gained a character", number.value);
                 return Err(DeviceError::Unreadable(reason));
@@ -117,7 +113,7 @@ mod tests {
         let mut guard = LayoutGuard::new(40.0);
         texts
             .split(' ')
-            .filter(|text| Decimal::parse(text.as_bytes()).and_then(|n| guard.check(n)).is_ok())
+            .filter(|text| Decimal::parse(text.as_bytes()).and_then(|n| guard.check(n, 0.025)).is_ok())
             .collect()
     }
 
@@ -139,7 +135,9 @@ mod tests {
 
     #[test]
     fn numbers_that_shorten_of_their_own_accord_are_believed() {
-        for texts in ["10.40 10.20 10.01 9.80 9.61", "-0.01 0.01 -0.01 0.00", "2.1 2.15 2.2 2.25 2.3"] {
+        for texts in
+            ["10.40 10.20 10.01 9.80 9.61", "-0.01 0.01 -0.01 0.00", "2.1 2.12 2.14 2.16 2.18 2.2 2.22"]
+        {
             assert_eq!(believed(texts).join(" "), texts);
         }
         assert_eq!(believed("120.0 120.1 0.1 0.0 0.1 0.2"), ["120.0", "120.1", "0.1", "0.2"]);

@@ -6,11 +6,12 @@ use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
 use smarig_input::{Acceleration, InputError, Length};
 
-use crate::config::{DriverConfig, ReadingCost, check_sign, device_table, require};
+use super::scale::{Scale, check_orientation};
+use crate::config::{DriverConfig, ReadingCost, device_table, require};
 use crate::error::{Result, excerpt};
 use crate::instrument::{Drive, Instrument};
 use crate::link::{Dialogue, Link, Marker};
-use crate::number::{Decimal, LayoutGuard, plain};
+use crate::number::{Decimal, plain};
 use crate::{DeviceError, DriveReading};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -27,6 +28,8 @@ device_table! {
     /// The length of one of the controller's user units.
     unit: Length = Length(1e-3),
     sign: f64 = 1.0,
+    /// The drive's own position at the rig's zero.
+    origin: Length = Length(0.0),
     acceleration: Option<Acceleration> = None,
     /// Success, invalid, fault and timeout.
     reply_codes: String = "%!#$".into(),
@@ -48,7 +51,7 @@ impl DriverConfig for AerotechConfig {
             are_codes,
             "expected four different characters: success, invalid, fault, timeout",
         )?;
-        check_sign(self.sign)
+        check_orientation(self.sign, self.origin)
     }
 
     fn reading_cost(&self, byte_time: Duration) -> ReadingCost {
@@ -59,6 +62,7 @@ impl DriverConfig for AerotechConfig {
 const ENABLED: u32 = 1;
 const MOVE_ACTIVE: u32 = 1 << 3;
 const HOMING: u32 = 1 << 14;
+const DECIMALS: usize = 9;
 const FAULT_INTERVAL: Duration = Duration::from_millis(50);
 /// Without it the reply to a move may come only when the move ends.
 const DO_NOT_BLOCK: &str = "WAIT MODE NOWAIT";
@@ -150,7 +154,7 @@ pub(super) struct Aerotech {
     expected: Option<Status>,
     fault: Option<String>,
     fault_due: Duration,
-    positions: LayoutGuard,
+    scale: Scale,
 }
 
 impl Aerotech {
@@ -165,13 +169,9 @@ impl Aerotech {
             expected: None,
             fault: None,
             fault_due: Duration::ZERO,
-            positions: LayoutGuard::new(config.rate.0 / 2.0),
+            scale: Scale::new(config.unit, config.sign, config.origin, config.rate.0),
             config: config.clone(),
         }
-    }
-
-    fn in_units(&self, metres: f64) -> String {
-        plain(metres / self.config.unit.0, 9)
     }
 
     async fn command(&self, link: &mut Link, command: &str) -> Result<()> {
@@ -202,10 +202,10 @@ impl Aerotech {
         Err(DeviceError::Unreadable("the axis status differs with every reply".into()))
     }
 
-    async fn position_m(&mut self, link: &mut Link) -> Result<f64> {
+    async fn position_m(&mut self, link: &mut Link, moving: bool) -> Result<f64> {
         let query = &self.position_query;
         let number = link.query(query, |reply| Decimal::parse(self.codes.data(query, reply)?)).await?;
-        Ok(self.positions.check(number)? * self.config.unit.0 * self.config.sign)
+        self.scale.checked_position_m(number, link.answered_at(Duration::ZERO), moving)
     }
 }
 
@@ -246,11 +246,15 @@ impl Instrument for Aerotech {
         self.slow_command(link, DO_NOT_BLOCK).await?;
         if let Some(acceleration) = self.config.acceleration {
             self.slow_command(link, "RAMP MODE RATE").await?;
-            let command = format!("RAMP RATE{} {}", self.argument, self.in_units(acceleration.0));
+            let command = format!(
+                "RAMP RATE{} {}",
+                self.argument,
+                plain(acceleration.0 / self.config.unit.0, DECIMALS)
+            );
             self.slow_command(link, &command).await?;
         }
         // The first position has no others to be compared with, so it is not reported.
-        self.position_m(link).await.map(drop)
+        self.position_m(link, false).await.map(drop)
     }
 }
 
@@ -259,7 +263,7 @@ impl Drive for Aerotech {
     /// Status first, so that a reading which says "still" has the final position.
     async fn read(&mut self, link: &mut Link) -> Result<DriveReading> {
         let Status { moving, .. } = self.status(link).await?;
-        let position_m = self.position_m(link).await?;
+        let position_m = self.position_m(link, moving).await?;
         let at = link.answered_at(Duration::ZERO);
         if at >= self.fault_due {
             self.fault = describe_faults(self.word(link, &self.fault_query).await?);
@@ -269,7 +273,8 @@ impl Drive for Aerotech {
     }
 
     async fn move_to(&mut self, link: &mut Link, position_m: f64, speed_m_per_s: f64) -> Result<()> {
-        let (position, speed) = (self.in_units(position_m * self.config.sign), self.in_units(speed_m_per_s));
+        let (position, speed) = self.scale.plan(position_m, speed_m_per_s);
+        let (position, speed) = (plain(position, DECIMALS), plain(speed, DECIMALS));
         if speed == "0" {
             return Err(DeviceError::Refused(format!("{speed_m_per_s} m/s is too slow for the drive")));
         }

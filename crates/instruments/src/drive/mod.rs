@@ -1,4 +1,5 @@
 mod aerotech;
+mod scale;
 mod zaber;
 
 use crate::config::DriverConfig;

@@ -5,11 +5,12 @@ use std::time::Duration;
 use async_trait::async_trait;
 use smarig_input::{InputError, Length};
 
-use crate::config::{DriverConfig, ReadingCost, check_sign, device_table, require};
+use super::scale::{Scale, check_orientation};
+use crate::config::{DriverConfig, ReadingCost, device_table, require};
 use crate::error::{Result, excerpt};
 use crate::instrument::{Drive, Instrument};
 use crate::link::{Dialogue, Link};
-use crate::number::{Decimal, LayoutGuard};
+use crate::number::Decimal;
 use crate::{DeviceError, DriveReading};
 
 device_table! {
@@ -18,6 +19,8 @@ device_table! {
     device: u8 = 1,
     axis: u8 = 1,
     sign: f64 = 1.0,
+    /// The drive's own position at the rig's zero.
+    origin: Length = Length(0.0),
     checksum: bool = true,
     encoder: bool = false,
     /// Newer firmware takes the speed with the move, which spares a stored setting.
@@ -35,7 +38,7 @@ impl DriverConfig for ZaberConfig {
         )?;
         require("device", (1..=99).contains(&self.device), "expected 1 to 99")?;
         require("axis", (1..=9).contains(&self.axis), "expected 1 to 9")?;
-        check_sign(self.sign)
+        check_orientation(self.sign, self.origin)
     }
 
     fn reading_cost(&self, byte_time: Duration) -> ReadingCost {
@@ -102,23 +105,28 @@ fn describe_fault(flag: [u8; 2]) -> Option<String> {
 
 pub(super) struct Zaber {
     config: ZaberConfig,
-    microstep_m: f64,
+
     id: u8,
-    replies_have_checksum: bool,
+    /// Unknown until the first reply.
+    replies_have_checksum: Option<bool>,
     motor_is_off: bool,
     speed_sent: Option<u64>,
-    positions: LayoutGuard,
+    scale: Scale,
 }
 
 impl Zaber {
     pub fn new(config: &ZaberConfig) -> Self {
         Self {
-            microstep_m: config.microstep.unwrap_or_default().0,
             id: 0,
-            replies_have_checksum: false,
+            replies_have_checksum: None,
             motor_is_off: false,
             speed_sent: None,
-            positions: LayoutGuard::new(config.rate.0 / 2.0),
+            scale: Scale::new(
+                config.microstep.unwrap_or_default(),
+                config.sign,
+                config.origin,
+                config.rate.0,
+            ),
             config: config.clone(),
         }
     }
@@ -146,19 +154,30 @@ impl Zaber {
     async fn exchange(&mut self, link: &mut Link, axis: u8, words: &str) -> Result<Reply> {
         link.send(self.frame(axis, words)).await?;
         let deadline = link.reply_deadline();
+        let mut banner = None;
         loop {
             let Some(line) = link.input.next_line().transpose()? else {
-                // Left in place, half a line would spoil the next reply too.
-                link.expect_input(deadline).await.inspect_err(|_| link.input.clear())?;
+                if let Err(error) = link.expect_input(deadline).await {
+                    // Left in place, half a line would spoil the next reply too.
+                    link.input.clear();
+                    return Err(banner.filter(|_| error == DeviceError::Silent).unwrap_or(error));
+                }
                 continue;
             };
             if matches!(line, [b'!' | b'#', b'0'..=b'9', ..]) {
                 continue;
             }
-            let reply = parse_reply(line).filter(|reply| reply.has_checksum || !self.replies_have_checksum);
-            let reply = reply.ok_or_else(|| DeviceError::expected("a Zaber reply", line))?;
+            let is_complete = |reply: &Reply| reply.has_checksum || self.replies_have_checksum != Some(true);
+            let Some(reply) = parse_reply(line).filter(is_complete) else {
+                let error = DeviceError::expected("a Zaber reply", line);
+                if self.replies_have_checksum.is_some() {
+                    return Err(error);
+                }
+                banner = Some(error);
+                continue;
+            };
             if (reply.device, reply.axis, reply.id) == (self.config.device, axis, self.id) {
-                self.replies_have_checksum = reply.has_checksum;
+                self.replies_have_checksum = Some(reply.has_checksum);
                 link.note_reply();
                 return Ok(reply);
             }
@@ -199,19 +218,18 @@ impl Drive for Zaber {
         let number = Decimal::recognise(reply.data.as_bytes()).filter(|number| number.decimals == 0);
         let number =
             number.ok_or_else(|| DeviceError::expected("whole microsteps", reply.data.as_bytes()))?;
-        let microsteps = if reply.has_checksum { number.value } else { self.positions.check(number)? };
+        let at = link.answered_at(Duration::ZERO);
+        let position_m = match reply.has_checksum {
+            true => self.scale.position_m(number.value),
+            false => self.scale.checked_position_m(number, at, reply.busy)?,
+        };
         self.motor_is_off |= matches!(&reply.flag, b"FO" | b"FD");
-        Ok(DriveReading {
-            at: link.answered_at(Duration::ZERO),
-            position_m: microsteps * self.microstep_m * self.config.sign,
-            moving: reply.busy,
-            fault: describe_fault(reply.flag),
-        })
+        Ok(DriveReading { at, position_m, moving: reply.busy, fault: describe_fault(reply.flag) })
     }
 
     async fn move_to(&mut self, link: &mut Link, position_m: f64, speed_m_per_s: f64) -> Result<()> {
-        let target = (position_m * self.config.sign / self.microstep_m).round() as i64;
-        let speed = ((speed_m_per_s / self.microstep_m * SPEED_SCALE).round() as u64).max(1);
+        let (target, speed) = self.scale.plan(position_m, speed_m_per_s);
+        let (target, speed) = (target.round() as i64, ((speed * SPEED_SCALE).round() as u64).max(1));
         if std::mem::take(&mut self.motor_is_off) {
             self.command(link, "driver enable").await?;
         }

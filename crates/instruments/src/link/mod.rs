@@ -23,7 +23,7 @@ const OPEN_LIMIT: Duration = Duration::from_secs(5);
 /// The wire time of a reply this long is added to the time limit.
 const LONG_REPLY_BYTES: usize = 80;
 /// A reply that is this much slower than usual cannot be placed in time.
-const LATENESS: Duration = Duration::from_millis(50);
+pub(crate) const LATENESS: Duration = Duration::from_millis(50);
 
 pub(crate) struct Link {
     stream: Box<dyn ByteStream>,

@@ -45,10 +45,10 @@ impl LineFormat for FutekLines {
         let (number, unit) =
             text.split_at(text.iter().position(u8::is_ascii_alphabetic).unwrap_or(text.len()));
         let is_signed = !self.require_sign || matches!(number, [b'+' | b'-', ..]);
-        let number =
-            Decimal::recognise(number.trim_ascii_end()).filter(|number| is_signed && number.decimals > 0);
+        let digits = number.trim_ascii_end();
+        let number = Decimal::recognise(digits).filter(|number| is_signed && number.decimals > 0);
         match (number, newtons_per(unit)) {
-            (Some(number), Some(size_n)) => Ok(Some(number.times(size_n).in_line(line))),
+            (Some(number), Some(size_n)) => Ok(Some(number.times(size_n).widened(line.len() - digits.len()))),
             _ if OTHER_UNITS.contains(&unit) || text.iter().all(|&byte| byte == b'-') => Ok(None),
             _ if text.windows(5).any(|word| word == b"Error") => {
                 Err(DeviceError::Refused(format!("the readout reports \"{}\"", excerpt(text))))

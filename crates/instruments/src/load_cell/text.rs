@@ -6,6 +6,7 @@ use async_trait::async_trait;
 use smarig_input::Force;
 
 use crate::DeviceError;
+use crate::backlog::Backlog;
 use crate::config::LinkSettings;
 use crate::error::Result;
 use crate::instrument::{Instrument, LoadCell};
@@ -14,6 +15,9 @@ use crate::number::{Decimal, LayoutGuard};
 
 /// For a banner to pass. Three such tries are made before the port is reopened, which may restart the board.
 const START_LIMIT: Duration = Duration::from_secs(1);
+
+/// Of the cheapest load cells.
+const NOISE_N: f64 = 0.02;
 
 pub(super) trait LineFormat: Send {
     /// The force in newtons, or `None` for a line that is well formed but about something else.
@@ -67,7 +71,8 @@ impl<F: LineFormat> TextCell<F> {
             while let Some(line) = link.input.next_line() {
                 length = line.as_ref().map_or(0, |line| line.len() + 2);
                 if let Some(number) = line.and_then(|line| self.format.parse(line)).transpose() {
-                    forces_n.push(number.and_then(|number| Ok(self.guard.check(number)? * self.scale)));
+                    forces_n
+                        .push(number.and_then(|number| Ok(self.guard.check(number, NOISE_N)? * self.scale)));
                 }
             }
             if !forces_n.is_empty() {
@@ -95,17 +100,28 @@ impl<F: LineFormat> Instrument for TextCell<F> {
         Dialogue { marker, ..Dialogue::default() }
     }
 
-    /// These instruments have no name to give, so two good readings in a row stand for one.
+    /// These instruments have no name to give, so two good readings in a row, at the normal pace, stand for one.
     async fn identify(&mut self, link: &mut Link) -> Result<String> {
         if self.streams() {
             link.input.skip_line();
         }
-        let deadline = link.clock.now() + link.clock.patience(START_LIMIT) + 4 * self.period;
-        let (mut forces_n, mut in_a_row, mut failure) = (Vec::new(), 0, DeviceError::Silent);
-        while in_a_row < 2 {
+        let mut deadline = link.clock.now() + link.clock.patience(START_LIMIT) + 4 * self.period;
+        let mut backlog = Backlog::new(self.period, link);
+        backlog.suspect();
+        let (mut forces_n, mut in_a_row, mut is_fresh) = (Vec::new(), 0, false);
+        let (mut failure, mut extra_time) = (DeviceError::Silent, Some(backlog.limit));
+        while in_a_row < 2 || !is_fresh {
+            if link.clock.now() > deadline {
+                deadline += extra_time.take_if(|_| in_a_row > 0).ok_or_else(|| failure.clone())?;
+            }
             match self.read(link, &mut forces_n).await {
+                Ok(at) => {
+                    let count = forces_n.len() as u32;
+
+                    is_fresh = !self.streams() || backlog.spacing(at, count).is_some();
+                }
                 Err(error) if !error.is_transient() => return Err(error),
-                Err(DeviceError::Silent) | Ok(_) => {}
+                Err(DeviceError::Silent) => {}
                 Err(error) => forces_n.push(Err(error)),
             }
             for force_n in forces_n.drain(..) {
@@ -113,9 +129,6 @@ impl<F: LineFormat> Instrument for TextCell<F> {
                     Ok(_) => in_a_row += 1,
                     Err(error) => (in_a_row, failure) = (0, error),
                 }
-            }
-            if in_a_row < 2 && link.clock.now() > deadline {
-                return Err(failure);
             }
             if !self.streams() {
                 link.clock.sleep(self.period).await;
@@ -134,7 +147,7 @@ impl<F: LineFormat> LoadCell for TextCell<F> {
         let parse =
             |line: &[u8]| self.format.parse(line)?.ok_or_else(|| DeviceError::expected("a force", line));
         let number = link.query(query, parse).await?;
-        forces_n.push(Ok(self.guard.check(number)? * self.scale));
+        forces_n.push(Ok(self.guard.check(number, NOISE_N)? * self.scale));
         Ok(link.answered_at(Duration::ZERO))
     }
 

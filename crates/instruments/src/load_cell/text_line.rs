@@ -81,8 +81,12 @@ impl LineFormat for Columns {
             .filter(|field| separator != ' ' || !field.is_empty())
             .collect();
         let force_in = |index: usize| {
-            let size_n = unit.map(|unit| unit.0).or_else(|| newtons_per(fields.get(index + 1)?))?;
-            Some(Decimal::recognise(fields.get(index)?)?.times(size_n))
+            let number = Decimal::recognise(fields.get(index)?)?;
+            if let Some(unit) = unit {
+                return Some(number.times(unit.0));
+            }
+            let word = fields.get(index + 1)?;
+            Some(number.times(newtons_per(word)?).widened(word.len()))
         };
         let (force, expected) = match (column, unit) {
             (None, None) => {

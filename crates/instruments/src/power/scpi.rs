@@ -72,6 +72,8 @@ impl DriverConfig for ScpiConfig {
 
 /// More than any of these supplies keeps.
 const ERROR_QUEUE_DEPTH: usize = 32;
+const NOISE_V: f64 = 0.02;
+const NOISE_A: f64 = 2.5e-3;
 
 pub(super) fn parse_switch(reply: &[u8]) -> Result<bool> {
     match reply.trim_ascii() {
@@ -216,7 +218,7 @@ impl SupplyProtocol for Scpi {
         let [volts, amperes] = numbers[..] else {
             return Err(DeviceError::Refused("the dialect does not measure volts and amperes".into()));
         };
-        let (voltage_v, current_a) = (self.volts.check(volts), self.amperes.check(amperes));
+        let (voltage_v, current_a) = (self.volts.check(volts, NOISE_V), self.amperes.check(amperes, NOISE_A));
         Ok((voltage_v?, current_a?))
     }
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use smarig_input::Current;
 
 use super::{DeviceTask, HALT_INTERVAL, TRIES};
+use crate::backlog::Backlog;
 use crate::error::Result;
 use crate::instrument::Device;
 use crate::link::Link;
@@ -27,16 +28,7 @@ pub(super) struct Session<'a> {
     /// An error that the instrument keeps giving is reported once.
     is_refusing: bool,
     forces_n: Vec<Result<f64>>,
-    last_force_at: Duration,
     backlog: Backlog,
-}
-
-/// What a stream sends after falling silent may have been held up, and then comes faster than its rate.
-#[derive(Clone, Copy)]
-enum Backlog {
-    None,
-    Expected,
-    Arriving { since: Duration },
 }
 
 impl<'a> Session<'a> {
@@ -51,8 +43,7 @@ impl<'a> Session<'a> {
             last_success: now,
             is_refusing: false,
             forces_n: Vec::new(),
-            last_force_at: now,
-            backlog: Backlog::None,
+            backlog: Backlog::new(task.settings.period(), link),
             task,
             device,
             link,
@@ -164,7 +155,7 @@ impl<'a> Session<'a> {
         let outcome = self.read().await;
         self.task.reporter.update_health(self.task.clock.now(), self.link.round_trip());
         if outcome.is_err() && self.device.streams() {
-            self.backlog = Backlog::Expected;
+            self.backlog.suspect();
         }
         outcome.or_else(|error| self.note_failure(error))
     }
@@ -207,15 +198,15 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Values that arrive together, from a USB adapter or after a stall, were measured one period apart.
     fn report_forces(&mut self, last_at: Duration) -> Result<()> {
+        let count = self.forces_n.len() as u32;
+        let spacing =
+            if self.device.streams() { self.backlog.spacing(last_at, count) } else { Some(self.period) };
+        let Some(spacing) = spacing else {
+            (0..count).for_each(|_| self.task.reporter.dropped(&too_late()));
+            return Ok(());
+        };
         let mut forces_n = std::mem::take(&mut self.forces_n);
-        let count = forces_n.len() as u32;
-        let interval = last_at.saturating_sub(std::mem::replace(&mut self.last_force_at, last_at));
-        if self.is_backlog(last_at, interval) {
-            forces_n.drain(..).for_each(|_| self.task.reporter.dropped(&too_late()));
-        }
-        let spacing = self.period.min(interval / count.max(1));
         for (later, force_n) in (0..count).rev().zip(forces_n.drain(..)) {
             match force_n {
                 Ok(force_n) => {
@@ -227,19 +218,6 @@ impl<'a> Session<'a> {
         }
         self.forces_n = forces_n;
         Ok(())
-    }
-
-    fn is_backlog(&mut self, at: Duration, interval: Duration) -> bool {
-        self.backlog = match self.backlog {
-            Backlog::Expected => Backlog::Arriving { since: at },
-            Backlog::Arriving { since }
-                if interval < self.period / 2 && at < since + self.link.timeout() / 2 =>
-            {
-                self.backlog
-            }
-            _ => Backlog::None,
-        };
-        !matches!(self.backlog, Backlog::None)
     }
 
     fn note_reading(&mut self, reading: Report) {

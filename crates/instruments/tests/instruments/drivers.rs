@@ -25,7 +25,11 @@ fn each_instrument_hears_its_own_commands() {
         ),
         (Kind::Aerotech, soloist, &["RAMP RATE 10000", "PFBK()", "MOVEABS D -2500 F 100"]),
         (Kind::Zaber, "", &["/1 0 01 get deviceid:", " stop:", " set maxspeed 1638:", " move abs 25000:"]),
-        (Kind::Zaber, "speed_in_move = true\nsign = -1\naxis = 2", &["/1 2 ", " move abs -25000 1638:"]),
+        (
+            Kind::Zaber,
+            "speed_in_move = true\nsign = -1\norigin = '50 mm'\naxis = 2",
+            &["/1 2 ", " move abs 475000 1638:"],
+        ),
         (
             Kind::Gsv8,
             "",
@@ -76,6 +80,17 @@ fn sign_gain_and_latency_are_applied() {
             rig.start().await;
             let (at, force_n) = rig.watch(ms(100)).await.values()[0];
             assert!((force_n + 2.0 * value_at(at + ms(100))).abs() < 0.01, "{force_n} at {at:?}");
+        });
+    }
+}
+
+#[test]
+fn a_position_is_counted_from_the_origin() {
+    for kind in [Kind::Aerotech, Kind::Zaber] {
+        with_rig(kind, "sign = -1\norigin = '50 mm'", |mut rig| async move {
+            rig.connect().await;
+            let (at, position_mm) = rig.watch(ms(100)).await.values()[0];
+            assert!((position_mm - (50.0 - value_at(at))).abs() < 0.01, "{position_mm} at {at:?}");
         });
     }
 }

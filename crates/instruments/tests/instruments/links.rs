@@ -136,6 +136,31 @@ fn values_that_arrive_together_keep_their_own_times() {
 }
 
 #[test]
+fn a_backlog_that_trickles_in_is_not_taken_for_fresh_values() {
+    for (kind, delay_ms) in [Kind::Futek, Kind::Gsv8].into_iter().flat_map(|kind| [(kind, 100), (kind, 350)])
+    {
+        with_rig(kind, "", |mut rig| async move {
+            rig.peer().message_time = ms(2);
+            rig.start().await;
+            rig.peer().delay("", ms(delay_ms));
+            let seen = rig.watch(ms(1000)).await;
+            seen.assert_truthful(kind);
+            assert!(seen.values().len() > 50 && seen.losses().is_empty());
+        });
+    }
+}
+
+#[test]
+fn a_stream_is_usable_at_another_rate_than_the_rig_file_gives() {
+    for keys in ["rate = 10", "rate = 1200"] {
+        with_rig(Kind::Futek, keys, |mut rig| async move {
+            rig.start().await;
+            assert_eq!(rig.watch(ms(1000)).await.values().len(), 100);
+        });
+    }
+}
+
+#[test]
 fn the_loss_of_any_one_byte_never_gives_a_wrong_value() {
     for (kind, keys) in ALL.map(|kind| (kind, "")).into_iter().chain([(Kind::Zaber, "checksum = false")]) {
         with_rig(kind, keys, |mut rig| async move {

@@ -34,6 +34,8 @@ pub struct Peer {
     /// At any other rate it sends noise.
     pub baud: Option<u32>,
     pub reply_time: Duration,
+    /// The least time between two messages.
+    pub message_time: Duration,
     /// In order, with the time each is due. It outlives the port, as an instrument's output does.
     pub outbox: VecDeque<(Duration, Vec<u8>)>,
     mishaps: VecDeque<Mishap>,
@@ -52,6 +54,7 @@ impl Peer {
             jammed: false,
             baud: None,
             reply_time: ms(1),
+            message_time: Duration::ZERO,
             outbox: VecDeque::new(),
             mishaps: VecDeque::new(),
             partial: Vec::new(),
@@ -96,7 +99,8 @@ impl Peer {
             due += mishap.delay;
         }
         if !self.mute {
-            self.outbox.push_back((due, reply));
+            let free_at = self.outbox.back().map_or(due, |(last, _)| *last + self.message_time);
+            self.outbox.push_back((due.max(free_at), reply));
         }
     }
 }

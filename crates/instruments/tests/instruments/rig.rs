@@ -22,7 +22,6 @@ pub fn actuators() -> impl Iterator<Item = Kind> {
 }
 
 pub struct Rig {
-    pub kind: Kind,
     pub role: Role,
     pub clock: Clock,
     pub configs: DeviceConfigs,
@@ -47,7 +46,7 @@ pub fn with_rig<F: Future<Output = ()> + Send + 'static>(
     let configs: DeviceConfigs = smarig_input::from_toml(&tables.concat()).unwrap();
     configs.validate().unwrap();
     let peers = Peers { all: kinds.map(|kind| Arc::new(Mutex::new(Peer::new(kind)))), clock: clock.clone() };
-    let rig = Rig { kind, role, clock: clock.clone(), configs, peers: Arc::new(peers), running: None };
+    let rig = Rig { role, clock: clock.clone(), configs, peers: Arc::new(peers), running: None };
     clock.block_on(test(rig)).unwrap();
 }
 
