@@ -59,12 +59,14 @@ impl Folder {
         }
         folder.write("input.csv", input);
         let simulated = folder.text(&["simulate", "input.csv"]);
-        let [time, strain, force, resistance] = ["time_s", "strain", "force_n", "resistance_ohm"].map(|name| column(&simulated, name));
+        let [time, strain, force, resistance] =
+            ["time_s", "strain", "force_n", "resistance_ohm"].map(|name| column(&simulated, name));
         let mut file = String::from("Probe\t17\nZeit\tWeg\tKraft\tStrom\tSpannung\ns\tmm\tN\tmA\tV\n");
         for row in 0..time.len() {
             let current_a = (0.31 / resistance[row]).sqrt();
             let cells = [time[row], strain[row] * 100.0, force[row], current_a * 1e3, 0.31 / current_a];
-            writeln!(file, "{}", cells.map(|value| format!("{value:.6}").replace('.', ",")).join("\t")).unwrap();
+            writeln!(file, "{}", cells.map(|value| format!("{value:.6}").replace('.', ",")).join("\t"))
+                .unwrap();
         }
         folder.write("machine.txt", file);
         folder.write("simulated.csv", simulated);
@@ -120,7 +122,7 @@ fn an_import_has_cycles_a_twin_and_residuals() {
     let residuals = column(&folder.text(&["export", "1"]), "stress_residual_pa");
     assert!(residuals.iter().all(|residual_pa| residual_pa.abs() < 1e5));
     let peaks = column(&folder.text(&["export", "1", "--metrics"]), "peak_strain");
-    assert_eq!(peaks, [0.045; 3]);
+    assert!(peaks.len() == 3 && peaks.iter().all(|peak| (peak - 0.045).abs() < 1e-12), "{peaks:?}");
 }
 
 #[test]
@@ -131,7 +133,10 @@ fn export_then_import_changes_nothing() {
     for format in ["csv", "parquet"] {
         folder.write("exported", folder.bytes(&["export", "1", "--format", format]));
         let copy = folder.new_run(&["import", "exported"]);
-        assert!(samples_of(&folder.text(&["export", &copy["id"].to_string()])) == samples_of(&export), "{format}");
+        assert!(
+            samples_of(&folder.text(&["export", &copy["id"].to_string()])) == samples_of(&export),
+            "{format}"
+        );
         for key in ["name", "simulated", "sample_count", "cycle_count"] {
             assert_eq!(copy[key], original[key], "{format}");
         }
@@ -159,7 +164,8 @@ fn a_failed_import_leaves_nothing_behind() {
     assert!(!folder.0.path().join("smarig-data").exists());
 
     // Only the store can refuse this value, and by then it has taken thousands of samples.
-    let rows: String = (0..9000).map(|row| format!("{row},{}\n", if row == 8500 { 1e30 } else { 1.0 })).collect();
+    let rows: String =
+        (0..9000).map(|row| format!("{row},{}\n", if row == 8500 { 1e30 } else { 1.0 })).collect();
     folder.write("huge.csv", format!("time_s,force_n\n{rows}"));
     assert!(folder.refusal(&["import", "huge.csv"]).contains("too large"));
     let database = folder.0.path().join("smarig-data");
@@ -181,7 +187,10 @@ fn a_replay_is_a_new_run_and_leaves_the_original() {
 
     for change in [["--model", "mas"], ["--material", "stiffer.toml"], ["--ambient", "35 C"]] {
         let run = folder.new_run(&[&["replay", "1"], &change[..]].concat());
-        assert_eq!((run["kind"].as_str(), run["source_run_id"].as_i64(), run["cycle_count"].as_i64()), (Some("replay"), Some(1), Some(3)));
+        assert_eq!(
+            (run["kind"].as_str(), run["source_run_id"].as_i64(), run["cycle_count"].as_i64()),
+            (Some("replay"), Some(1), Some(3))
+        );
         assert!(stress_fit(&run) < stress_fit(&original) - 0.1, "{change:?}: {run}");
         let export = folder.text(&["export", &run["id"].to_string()]);
         for measured in ["time_s", "cycle", "strain", "stress_pa", "resistance_ohm"] {
@@ -196,7 +205,8 @@ fn a_replay_is_a_new_run_and_leaves_the_original() {
 #[test]
 fn a_constant_force_test_gets_its_stroke() {
     let folder = Folder::new();
-    let mut file = String::from("Time (min),Stress (MPa),Strain (%),Chamber (C)\n0,0,0,100\n0.1,75,0.1,100\n");
+    let mut file =
+        String::from("Time (min),Stress (MPa),Strain (%),Chamber (C)\n0,0,0,100\n0.1,75,0.1,100\n");
     for step in 0..=400 {
         let cooled = 1.0 - (f64::from(step % 200) / 100.0 - 1.0).abs();
         writeln!(file, "{},150,{},{}", step + 1, 0.2 + 4.0 * cooled, 100.0 - 80.0 * cooled).unwrap();

@@ -214,7 +214,10 @@ impl<'a> Candidate<'a> {
         let wrong_unit = self.notation.is_err() && self.column.label.unit.is_some();
         let readable = self.notation.is_ok();
         let is_own_name = self.column.label.name == self.channel.column_name();
-(self.column.first_value().is_some(), is_own_name, !wrong_unit,
+        (
+            self.column.first_value().is_some(),
+            is_own_name,
+            !wrong_unit,
             self.suitability.by_name,
             readable,
             self.suitability,
@@ -306,7 +309,7 @@ fn why_preferred(chosen: &Candidate, other: &Candidate) -> &'static str {
         }
         Suitability { plain: false, .. } if chosen.suitability.plain => "whose name is narrower",
         _ if chosen.rank() == other.rank() => "which starts with the same values",
-_ => "which lacks smarig's own name for it",
+        _ => "which lacks smarig's own name for it",
     }
 }
 

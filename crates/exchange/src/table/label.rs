@@ -77,11 +77,13 @@ impl Label {
         if let Some(&(channel, _)) = named.iter().filter(|found| fitting(found.0)).max_by_key(|found| found.0)
         {
             // `Load cell voltage` is a sensor's signal, not the voltage across the specimen.
-let is_signal = channel == Voltage && !self.is_plain(Voltage) && [Force, Displacement, Strain, Temperature].into_iter().any(is_named);
-return (!is_signal).then(|| (channel, self.suitability(channel, &named)));
+            let is_signal = channel == Voltage
+                && !self.is_plain(Voltage)
+                && [Force, Displacement, Strain, Temperature].into_iter().any(is_named);
+            return (!is_signal).then(|| (channel, self.suitability(channel, &named)));
         }
         let is_plain = named.iter().any(|found| self.is_plain(found.0));
-let of_unit = match self.unit.map(|unit| unit.kind) {
+        let of_unit = match self.unit.map(|unit| unit.kind) {
             Some(Kind::Of(channel)) => Some(channel),
             Some(Kind::Other) if !is_plain => return None,
             _ => None,
@@ -125,7 +127,7 @@ let of_unit = match self.unit.map(|unit| unit.kind) {
     }
 
     fn is_plain(&self, channel: Channel) -> bool {
- let is_own = |named: Channel| named.dimension() == channel.dimension();
+        let is_own = |named: Channel| named.dimension() == channel.dimension();
         self.words.iter().all(|word| {
             find(vocabulary::FILLERS, word).is_some()
                 || vocabulary::NAMES.iter().any(|names| is_own(names.0) && find(names.2, word) == Some(true))

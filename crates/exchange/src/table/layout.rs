@@ -158,7 +158,9 @@ impl<'a, 'o> Splitter<'a, 'o> {
 
     fn heads_next_row(&self, cells: &Cells, shape: Shape, after: &Rows) -> bool {
         let mut shapes = after.clone().take(5).map(|row| Shape::of(&cells_of(row.text, self.separator)));
-        shapes.find(|next| !next.is_void()).is_some_and(|next| next.words != shape.words)
+        shapes
+            .find(|next| !next.is_void())
+            .is_some_and(|next| next.value_count == 0 || next.words != shape.words)
             && is_header_with_numbers(cells)
     }
 

@@ -78,7 +78,13 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
         let cells = text.split([',', ';', '\t', '"', '\r', '\n']).filter(|cell| !cell.is_ascii());
         Some(
             cells
-                .map(|cell| Label::new(cell, "").evidence() + cell.split(' ').filter(|word| !word.is_ascii() && Unit::parse(word).is_some()).count())
+                .map(|cell| {
+                    Label::new(cell, "").evidence()
+                        + cell
+                            .split(' ')
+                            .filter(|word| !word.is_ascii() && Unit::parse(word).is_some())
+                            .count()
+                })
                 .sum::<usize>(),
         )
     };

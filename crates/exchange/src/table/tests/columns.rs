@@ -29,9 +29,12 @@ fn the_most_direct_measurement_is_chosen() {
         ("Temperature (C);Ambient temperature (C);Humidity (%)", "temperature=1 ambient=2"),
         ("Load cell (V);Load (g);Current position (mm);Torque (Nm)", "force=2 displacement=3"),
         ("U_V;I_mA;R_ohm;P_mW;Sample A", "voltage=1 current=2 resistance=3 power=4"),
-        ("Total Time (s);Cycle Elapsed Time (s);Total Cycles;Tension (N);LVDT voltage (V)", "time=1 cycle=3 force=4"),
-("elapsed_s;time_s;total_power_w;power_w", "time=2 power=4"),
-("Cycle time (s);Cycle count;Load step", "time=1 cycle=2"),
+        (
+            "Total Time (s);Cycle Elapsed Time (s);Total Cycles;Tension (N);LVDT voltage (V)",
+            "time=1 cycle=3 force=4",
+        ),
+        ("elapsed_s;time_s;total_power_w;power_w", "time=2 power=4"),
+        ("Cycle time (s);Cycle count;Load step", "time=1 cycle=2"),
         ("stress_pa;twin_stress_pa;stress_residual_pa;observer_strain;strain", "stress=1 strain=5"),
         ("Extension (%);応力 (MPa);電力 (W)", "strain=1 stress=2 power=3"),
     ] {
