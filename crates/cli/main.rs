@@ -2,11 +2,15 @@
 
 mod backup;
 mod bench;
+mod check;
 mod convert;
 mod export;
 mod import;
 mod replay;
 mod report;
+mod rig_options;
+mod run;
+mod serve;
 mod simulate;
 mod table_options;
 
@@ -25,9 +29,12 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Bench(bench::Args),
+    Check(Box<check::Args>),
     Convert(convert::Args),
     Import(Box<import::Args>),
     Replay(replay::Args),
+    Run(Box<run::Args>),
+    Serve(Box<serve::Args>),
     Simulate(simulate::Args),
     Export(export::Args),
     Report(report::Args),
@@ -37,14 +44,17 @@ enum Command {
 fn dispatch(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Some(Command::Bench(args)) => bench::run(&args),
+        Some(Command::Check(args)) => check::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Import(args)) => import::run(*args),
         Some(Command::Replay(args)) => replay::run(args),
+        Some(Command::Run(args)) => run::run(&args),
+        Some(Command::Serve(args)) => serve::run(&args),
         Some(Command::Simulate(args)) => simulate::run(&args),
         Some(Command::Export(args)) => export::run(args),
         Some(Command::Report(args)) => report::run(args),
         Some(Command::Backup(args)) => backup::run(args),
-        None => anyhow::bail!("no command given"),
+        None => dispatch(Cli::parse_from(["smarig", "serve"])),
     }
 }
 

@@ -1,4 +1,28 @@
 //! A rig with its records: runs, specimens, the queue and recovery.
+//!
+//! [`Lab`] joins the rig loop to the database, for `smarig serve` and `smarig run` alike. Whatever sets the rig to
+//! work or changes its set-up holds the lab's one claim and runs as a task of its own, so no caller can leave it half
+//! done. Stopping the rig needs neither the claim nor the database.
 
+mod check;
+mod disk;
+mod error;
 pub mod imports;
+mod lab;
+mod news;
 pub mod outputs;
+mod plans;
+mod queue;
+mod recorder;
+mod rig;
+mod runs;
+mod setup;
+
+pub use check::{Forecast, RunForecast};
+pub use error::{LabError, Result};
+pub use lab::{Lab, LabStatus};
+pub use news::{News, Topic};
+pub use plans::NamedPlan;
+pub use queue::{Queue, QueuedWork};
+pub use rig::{Rig, read_document};
+pub use setup::{Mount, Settings, SpecimenEdit};

@@ -1,1 +1,15 @@
-//! REST, WebSocket, OpenAPI, access and the embedded console.
+//! REST, WebSocket, OpenAPI and the embedded console, over a [`smarig_lab::Lab`].
+//!
+//! Handlers only translate: requests into the lab's calls, and its errors into problem documents.
+
+mod console;
+mod download;
+mod extract;
+mod live;
+mod openapi;
+mod problem;
+mod routes;
+mod server;
+
+pub use openapi::openapi_document;
+pub use server::{ServeError, Server};

@@ -1,0 +1,172 @@
+//! `smarig run`: a protocol or campaign without a browser.
+
+pub mod progress;
+mod unfinished;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, anyhow, bail};
+use serde_json::json;
+use smarig_lab::{Lab, QueuedWork, read_document};
+use smarig_protocol::Plan;
+use smarig_record::{Run, RunStatus};
+
+use crate::rig_options::{RigArgs, block_on, stop_signal};
+use progress::Progress;
+
+const LONGEST_CONNECTING: Duration = Duration::from_secs(10);
+
+/// Run a protocol or campaign without a browser
+///
+/// The last line on stdout is JSON: {"runs": [run, …]}. The exit status is not zero if a run did not complete.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The protocol or campaign
+    #[arg(required_unless_present = "go_on")]
+    file: Option<PathBuf>,
+    /// Go on with this file's unfinished campaign or training; with no file, with all that waits in the queue
+    #[arg(long = "continue")]
+    go_on: bool,
+    #[command(flatten)]
+    rig: RigArgs,
+}
+
+/// What the last line reports.
+#[derive(Default)]
+struct Outcome {
+    run_ids: Vec<i64>,
+    campaign_id: Option<i64>,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    let plan = args.file.as_deref().map(|path| read_document(path, Plan::from_file_bytes)).transpose()?;
+    let rig = args.rig.rig()?;
+    block_on(async {
+        let stop = stop_signal()?;
+        let lab = args.rig.open_lab(rig).await?;
+        // Only what was asked for runs, whatever else the queue holds.
+        lab.pause_queue();
+        let mut outcome = Outcome::default();
+        let (worked, shut_down) = {
+            let mut work = std::pin::pin!(work(&lab, args, plan, &mut outcome));
+            tokio::select! {
+                worked = &mut work => (worked, lab.shutdown().await),
+                () = stop => {
+                    let shut_down = lab.shutdown().await;
+                    // So that a run which was just starting is reported too.
+                    tokio::time::timeout(Duration::from_secs(1), work).await.ok();
+                    (Err(anyhow!("stopped by a signal")), shut_down)
+                }
+                () = lab.rig_loop_ended() => (Err(anyhow!("the rig loop ended unexpectedly")), lab.shutdown().await),
+            }
+        };
+        let reported = report(&lab, &outcome, worked.is_ok()).await;
+        lab.store().close().await;
+        if let (Err(error), Err(_)) = (&worked, &shut_down) {
+            eprintln!("error: {error:#}");
+        }
+        shut_down.map_err(Into::into).and(worked).and(reported)
+    })
+}
+
+async fn work(lab: &Lab, args: &Args, plan: Option<Plan>, outcome: &mut Outcome) -> anyhow::Result<()> {
+    let waiting = lab.queue().await?.entries;
+    let file = || args.file.clone().unwrap_or_default().display().to_string();
+    if !args.go_on {
+        unfinished::mention(lab, &waiting).await?;
+    }
+    lab.connected(LONGEST_CONNECTING).await?;
+    let entries = match plan {
+        None => Some(waiting)
+            .filter(|all| !all.is_empty())
+            .context("nothing unfinished waits in this data folder")?,
+        Some(plan) if args.go_on => unfinished::of_plan(lab, &plan, waiting).await?.with_context(|| {
+            format!(
+                "nothing unfinished from {} waits in this data folder; leave out --continue to start it",
+                file()
+            )
+        })?,
+        Some(Plan::Campaign(campaign)) => {
+            let id = lab.enqueue_campaign(campaign).await.with_context(file)?.id;
+            let mut entries = lab.queue().await?.entries;
+            entries.retain(|work| work.entry.campaign_id == Some(id));
+            entries
+        }
+        Some(Plan::Protocol(protocol)) => {
+            let run = lab.start_run(protocol).await.with_context(file)?;
+            let progress = Progress::new(lab.queue().await?.remaining_s - total_s(&waiting));
+            return follow(lab, run, "", &progress, 0.0, outcome).await;
+        }
+    };
+    run_entries(lab, &entries, outcome).await
+}
+
+fn total_s(entries: &[QueuedWork]) -> f64 {
+    entries.iter().map(|work| work.remaining_s).sum()
+}
+
+async fn run_entries(lab: &Lab, entries: &[QueuedWork], outcome: &mut Outcome) -> anyhow::Result<()> {
+    let first_campaign = entries.first().and_then(|work| work.entry.campaign_id);
+    outcome.campaign_id =
+        first_campaign.filter(|&id| entries.iter().all(|work| work.entry.campaign_id == Some(id)));
+    let progress = Progress::new(total_s(entries));
+    for (place, work) in entries.iter().enumerate() {
+        let run = lab.start_entry(work.entry.id).await?;
+        if let Some(cycle) = work.continues_at_cycle {
+            progress.say(&format!("note: \"{}\" goes on at cycle {cycle}", run.name));
+        }
+        let count = format!("{}/{} ", place + 1, entries.len());
+        follow(lab, run, &count, &progress, total_s(&entries[..place]), outcome).await?;
+    }
+    Ok(())
+}
+
+/// Shows a run until its end is stored. `before_s` is the rig time of the runs before it.
+async fn follow(
+    lab: &Lab,
+    run: Run,
+    count: &str,
+    progress: &Progress,
+    before_s: f64,
+    outcome: &mut Outcome,
+) -> anyhow::Result<()> {
+    outcome.run_ids.push(run.id);
+    let run = tokio::select! {
+        ended = lab.run_ended(run.id) => ended?,
+        never = progress.follow(lab, count, before_s) => match never {},
+    };
+    progress.say_ended(count, &run);
+    if run.status != RunStatus::Completed {
+        for fault in &lab.status().rig.faults {
+            progress.say(&format!("fault: {} ({})", fault.message, fault.code));
+        }
+        bail!("run {} did not complete: {}", run.id, run.end_reason.unwrap_or_default());
+    }
+    Ok(())
+}
+
+/// Prints the last line, unless the plan was refused before anything ran.
+async fn report(lab: &Lab, outcome: &Outcome, is_done: bool) -> anyhow::Result<()> {
+    let mut run_ids = outcome.run_ids.clone();
+    let mut line = json!({});
+    if let Some(id) = outcome.campaign_id {
+        // A campaign that was continued reports each of its points once, whenever it ran.
+        let table = lab.store().campaign_table(id).await?;
+        run_ids = table.iter().filter_map(|row| row.run_id).collect();
+        run_ids.sort_unstable();
+        line = json!({ "campaign_id": id, "table": table });
+    } else if run_ids.is_empty() {
+        return Ok(());
+    }
+    let mut runs = Vec::new();
+    for id in run_ids {
+        runs.push(lab.store().run(id).await?);
+    }
+    if !is_done {
+        unfinished::mention(lab, &lab.queue().await?.entries).await?;
+    }
+    line["runs"] = json!(runs);
+    println!("{line}");
+    Ok(())
+}

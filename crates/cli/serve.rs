@@ -1,0 +1,43 @@
+//! `smarig serve`, which is also what `smarig` alone does.
+
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::time::Duration;
+
+use smarig_server::Server;
+
+use crate::rig_options::{RigArgs, block_on, stop_signal};
+
+/// After this the server is announced anyway, and the console shows which instrument is missing.
+const LONGEST_CONNECTING: Duration = Duration::from_secs(3);
+
+/// Serve the console and the API
+#[derive(clap::Args)]
+pub struct Args {
+    /// The address and port to listen on; port 0 picks a free one
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8470", value_parser = address)]
+    listen: SocketAddr,
+    #[command(flatten)]
+    rig: RigArgs,
+}
+
+fn address(text: &str) -> Result<SocketAddr, String> {
+    let found = text.to_socket_addrs().ok().and_then(|found| found.min_by_key(SocketAddr::is_ipv6));
+    found.ok_or_else(|| "expected HOST:PORT, such as 127.0.0.1:8470".into())
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    let rig = args.rig.rig()?;
+    block_on(async {
+        let stop = stop_signal()?;
+        let server = Server::bind(args.listen).await?;
+        let lab = args.rig.open_lab(rig).await?;
+        if let Err(trouble) = lab.connected(LONGEST_CONNECTING).await {
+            eprintln!("warning: {trouble}; smarig keeps trying");
+        }
+        if let Ok(waiting @ 1..) = lab.queue().await.map(|queue| queue.entries.len()) {
+            eprintln!("note: the queue is paused with {waiting} waiting; nothing starts until it is resumed");
+        }
+        println!("listening on http://{}", server.address());
+        Ok(server.serve(lab, stop).await?)
+    })
+}

@@ -1,0 +1,66 @@
+use std::path::PathBuf;
+
+use smarig_engine::{Refusal, StartError};
+use smarig_input::InputError;
+use smarig_instruments::DeviceError;
+use smarig_store::StoreError;
+
+pub type Result<T, E = LabError> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum LabError {
+    #[error(transparent)]
+    Invalid(#[from] InputError),
+    /// Well formed, but the pre-flight check says that this rig and wire cannot do it.
+    #[error(transparent)]
+    Unsafe(InputError),
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error("the wire's mounting did not finish; mount it again, or choose a specimen of known length")]
+    NotMounted,
+    /// The request makes sense, but not as things stand.
+    #[error("{0}")]
+    Conflict(String),
+    #[error("{path}: {problem}")]
+    File { path: PathBuf, problem: String },
+    #[error("{0}; is another smarig running on this rig?")]
+    PortInUse(DeviceError),
+    #[error(transparent)]
+    Start(#[from] StartError),
+    #[error("{0}")]
+    Internal(String),
+}
+
+impl LabError {
+    pub(crate) fn invalid(field: &str, message: impl Into<String>) -> Self {
+        Self::Invalid(InputError::new(field, message))
+    }
+
+    pub(crate) fn file(path: impl Into<PathBuf>, problem: impl ToString) -> Self {
+        Self::File { path: path.into(), problem: problem.to_string() }
+    }
+
+    /// The same error, for a document that is the member `parent` of a larger one.
+    #[must_use]
+    pub fn within(self, parent: &str) -> Self {
+        match self {
+            Self::Invalid(error) => Self::Invalid(error.within(parent)),
+            Self::Unsafe(error) => Self::Unsafe(error.within(parent)),
+            other => other,
+        }
+    }
+}
+
+impl From<tokio::task::JoinError> for LabError {
+    fn from(error: tokio::task::JoinError) -> Self {
+        Self::Internal(format!("a task failed: {error}"))
+    }
+}
+
+impl From<serde_json::Error> for LabError {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Store(error.into())
+    }
+}

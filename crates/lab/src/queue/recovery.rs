@@ -1,0 +1,98 @@
+//! What becomes of an entry whose run was cut off. The same steps follow a fault and a crash.
+//!
+//! A campaign's point goes to the campaign's end, to be run again from its reset. A training keeps its place, and
+//! goes on after the last cycle that it began. Any other entry is over: its run says how it ended.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use smarig_record::{EntryStatus, QueueEntry, RunKind, RunStatus};
+
+use crate::lab::lock;
+use crate::{Lab, Result};
+
+/// The entry that was started last, until it has been settled.
+const LAST_ENTRY_KEY: &str = "queue.last_entry";
+
+/// How far a training has come.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Progress {
+    pub specimen_id: i64,
+    pub last_cycle_begun: u32,
+    pub last_cycle: u32,
+}
+
+impl Progress {
+    pub(super) fn share_left(self) -> f64 {
+        1.0 - f64::from(self.last_cycle_begun) / f64::from(self.last_cycle.max(1))
+    }
+}
+
+fn progress_key(entry_id: i64) -> String {
+    format!("queue.training.{entry_id}")
+}
+
+impl Lab {
+    /// What to store when the run under way begins a cycle, if it is a training.
+    pub(crate) fn training_progress_at(&self, cycle: u32) -> Option<(String, Value)> {
+        let active = self.0.active.borrow();
+        let run = active.as_ref()?;
+        Some((progress_key(run.entry_id?), json!(Progress { last_cycle_begun: cycle, ..run.training? })))
+    }
+
+    /// Another wire has been through none of it, so there a training starts at its first cycle.
+    pub(super) async fn progress_on_this_wire(&self, entry: &QueueEntry) -> Result<Option<Progress>> {
+        if entry.attempts == 0 {
+            return Ok(None);
+        }
+        let progress: Option<Progress> = self.store().rig_state(&progress_key(entry.id)).await?;
+        Ok(progress.filter(|progress| progress.specimen_id == lock(&self.0.clamps).specimen.id))
+    }
+
+    /// Halts the queue unless the run ended well. `None` leaves the entry to the store and to settling.
+    pub(crate) fn fate_of_entry(&self, status: RunStatus) -> Option<EntryStatus> {
+        let is_skipped = self.0.active.borrow().as_ref().is_some_and(|run| run.is_skipped);
+        match status {
+            RunStatus::Aborted if is_skipped => return Some(EntryStatus::Skipped),
+            RunStatus::Completed => {}
+            RunStatus::Stopped => self.halt_queue("an operator stopped the last run"),
+            _ => self.halt_queue("the last run did not complete"),
+        }
+        None
+    }
+
+    pub(crate) async fn note_last_entry(&self, id: Option<i64>) -> Result<()> {
+        Ok(self.store().set_rig_state(LAST_ENTRY_KEY, &id).await?)
+    }
+
+    /// Doing it twice, as after a crash in the middle of it, changes nothing more.
+    pub(crate) async fn settle_last_entry(&self) -> Result<()> {
+        let Some(id) = self.store().rig_state(LAST_ENTRY_KEY).await? else { return Ok(()) };
+        let mut entry = self.store().queue_entry(id).await?;
+        if let (EntryStatus::Waiting, Some(run_id)) = (entry.status, entry.run_id) {
+            let run = self.store().run(run_id).await?;
+            let progress: Option<Progress> = self.store().rig_state(&progress_key(id)).await?;
+            let has_cycles_left =
+                progress.is_none_or(|progress| progress.last_cycle_begun < progress.last_cycle);
+            let goes_on =
+                run.kind == RunKind::Training && run.status != RunStatus::Aborted && has_cycles_left;
+            if entry.campaign_id.is_some() {
+                self.move_to_campaign_end(&entry).await?;
+            } else if !goes_on {
+                entry = self.store().complete_entry(id).await?;
+            }
+        }
+        if entry.status == EntryStatus::Done && entry.campaign_id.is_none() {
+            self.store().set_rig_state(&progress_key(id), &Value::Null).await?;
+        }
+        self.note_last_entry(None).await
+    }
+
+    async fn move_to_campaign_end(&self, entry: &QueueEntry) -> Result<()> {
+        let mut others = self.store().queue().await?;
+        others.retain(|other| other.status == EntryStatus::Waiting && other.id != entry.id);
+        if let Some(last) = others.iter().rposition(|other| other.campaign_id == entry.campaign_id) {
+            self.store().move_entry(entry.id, last + 1).await?;
+        }
+        Ok(())
+    }
+}

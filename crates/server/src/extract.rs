@@ -1,0 +1,114 @@
+//! Reads bodies, paths and queries strictly. Every refusal is a problem document that names its field.
+
+use std::time::Duration;
+
+use axum::extract::path::ErrorKind;
+use axum::extract::rejection::PathRejection;
+use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::header::CONTENT_LENGTH;
+use axum::http::request::Parts;
+use futures_util::StreamExt;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use smarig_input::{DataSize, InputError, MAX_DOCUMENT_BYTES};
+use tokio::time::timeout;
+
+use crate::problem::{Answer, Problem, ProblemCode};
+
+const LONGEST_SILENCE: Duration = Duration::from_secs(20);
+
+/// A JSON body of at most 1 MiB. An empty one counts as `{}`.
+pub(crate) struct Body<T>(pub T);
+
+pub(crate) struct Path<T>(pub T);
+
+pub(crate) struct Query<T>(pub T);
+
+/// Refuses a body that says it is too large before reading any of it.
+pub(crate) async fn read_body(request: Request, most_bytes: usize) -> Answer<Vec<u8>> {
+    let too_large = || {
+        let limit = DataSize(most_bytes as f64);
+        Problem::new(
+            ProblemCode::BodyTooLarge,
+            format!("the body is larger than this route's limit of {limit}"),
+        )
+    };
+    let declared =
+        request.headers().get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+    if declared.is_some_and(|length: u64| length > most_bytes as u64) {
+        return Err(too_large());
+    }
+    let (mut chunks, mut bytes) = (request.into_body().into_data_stream(), Vec::new());
+    let stalled = |_| Problem::new(ProblemCode::MalformedBody, "the body stopped arriving");
+    while let Some(chunk) = timeout(LONGEST_SILENCE, chunks.next()).await.map_err(stalled)? {
+        let chunk = chunk.map_err(|error| {
+            Problem::new(ProblemCode::MalformedBody, format!("the body broke off: {error}"))
+        })?;
+        if bytes.len() + chunk.len() > most_bytes {
+            return Err(too_large());
+        }
+        bytes.extend_from_slice(&chunk);
+    }
+    Ok(bytes)
+}
+
+impl<S: Sync, T: DeserializeOwned> FromRequest<S> for Body<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, _: &S) -> Answer<Self> {
+        let bytes = read_body(request, MAX_DOCUMENT_BYTES).await?;
+        let tree: Value = smarig_input::from_json(if bytes.is_empty() { b"{}" } else { &bytes })
+            .map_err(|error| Problem::in_field(ProblemCode::MalformedBody, error))?;
+        if !tree.is_object() {
+            return Err(InputError::new("", "expected a JSON object").into());
+        }
+        Ok(Self(smarig_input::from_value(tree)?))
+    }
+}
+
+impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Path<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Answer<Self> {
+        let refusal = match axum::extract::Path::from_request_parts(parts, state).await {
+            Ok(axum::extract::Path(value)) => return Ok(Self(value)),
+            Err(PathRejection::FailedToDeserializePathParams(refusal)) => refusal.into_kind(),
+            Err(other) => return Err(Problem::new(ProblemCode::Internal, other)),
+        };
+        let error = match refusal {
+            ErrorKind::ParseError { .. } => InputError::new("id", "expected a whole number"),
+            ErrorKind::ParseErrorAtKey { key, .. } => InputError::new(key, "expected a whole number"),
+            ErrorKind::InvalidUtf8InPathParam { key } => InputError::new(key, "expected UTF-8"),
+            ErrorKind::DeserializeError { key, message, .. } => InputError::new(key, message),
+            other => InputError::new("", other.to_string()),
+        };
+        Err(Problem::in_field(ProblemCode::InvalidPath, error))
+    }
+}
+
+impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Answer<Self> {
+        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(pairs)).map(Self).map_err(
+            |error| {
+                let parameter = error.path().to_string();
+                let message = error.into_inner().to_string().replace(" field", " parameter");
+                let message = match message.as_str() {
+                    "invalid float literal" | "cannot parse float from empty string" => {
+                        "expected a number".into()
+                    }
+                    "invalid digit found in string" | "cannot parse integer from empty string" => {
+                        "expected a whole number, not negative".into()
+                    }
+                    _ => message,
+                };
+                // Serde names a parameter that is missing or repeated only in its message.
+                let named =
+                    if parameter == "." { message.split('`').nth(1).unwrap_or_default() } else { &parameter };
+                Problem::in_query(named, &*message)
+            },
+        )
+    }
+}

@@ -1,0 +1,78 @@
+//! `GET /live`: the WebSocket. The hub writes each message once, and every client reads it from a shared feed.
+
+mod feed;
+mod hub;
+mod message;
+
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::extract::ws::rejection::WebSocketUpgradeRejection;
+use axum::extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code};
+use axum::response::Response;
+use serde::Deserialize;
+use smarig_lab::Lab;
+use tokio::time::timeout;
+use utoipa::IntoParams;
+
+use crate::extract::Query;
+use crate::problem::{Answer, Problem, ProblemCode};
+use crate::server::App;
+use feed::{Next, Reader};
+pub(crate) use hub::Hub;
+pub(crate) use message::{LiveMessage, SampleWithResiduals};
+
+/// A client that takes nothing for this long is dropped.
+const LONGEST_STALL: Duration = Duration::from_secs(5);
+/// Clients have nothing to say but pings and a close.
+const LARGEST_CLIENT_MESSAGE_BYTES: usize = 4096;
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct LiveQuery {
+    /// Keep to 2,000 samples a real second, by leaving some out when the bench runs fast.
+    thin: Option<bool>,
+}
+
+/// Streams status, samples with prediction and residuals, and events.
+///
+/// Each WebSocket text message is one `LiveMessage`. The first is a status.
+#[utoipa::path(get, path = "/live", tag = "rig", params(LiveQuery),
+    responses((status = 101, description = "The WebSocket's messages", body = LiveMessage)))]
+pub(crate) async fn stream_live(
+    State(app): State<App>,
+    Query(query): Query<LiveQuery>,
+    upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>,
+) -> Answer<Response> {
+    let upgrade = upgrade.map_err(|refusal| {
+        Problem::new(ProblemCode::WebSocketRequired, format!("this route is a WebSocket: {refusal}"))
+    })?;
+    // Before the answer, so that whatever the client does next is in its stream.
+    let reader = app.hub.reader(query.thin.unwrap_or(false));
+    Ok(upgrade
+        .read_buffer_size(LARGEST_CLIENT_MESSAGE_BYTES)
+        .max_message_size(LARGEST_CLIENT_MESSAGE_BYTES)
+        .max_frame_size(LARGEST_CLIENT_MESSAGE_BYTES)
+        .on_upgrade(move |socket| serve_client(socket, reader, app.lab)))
+}
+
+async fn serve_client(mut socket: WebSocket, mut reader: Reader, lab: Lab) {
+    let mut message = Message::Text(LiveMessage::status(&lab).to_text());
+    loop {
+        let is_last = matches!(message, Message::Close(_));
+        if !matches!(timeout(LONGEST_STALL, socket.send(message)).await, Ok(Ok(()))) || is_last {
+            return;
+        }
+        message = loop {
+            tokio::select! {
+                next = reader.next() => break match next {
+                    Next::Text(text) => Message::Text(text),
+                    Next::Gap { missed } => Message::Text(LiveMessage::Gap { missed }.to_text()),
+                    Next::Closed => Message::Close(Some(CloseFrame { code: close_code::AWAY, reason: "smarig is shutting down".into() })),
+                },
+                heard = socket.recv() => if !matches!(heard, Some(Ok(_))) { return },
+            }
+        };
+    }
+}

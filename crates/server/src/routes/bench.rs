@@ -1,0 +1,73 @@
+//! The built-in bench: its speed, its true state, and faults for demonstrations.
+
+use axum::Json;
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use smarig_bench::{Bench, Fault, Truth};
+use smarig_clock::Speed;
+use smarig_input::InputError;
+use smarig_lab::Lab;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::Routes;
+use crate::extract::Body;
+use crate::problem::{Answer, Problem, ProblemCode};
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(get_bench)).routes(routes!(set_bench_speed)).routes(routes!(inject_fault))
+}
+
+#[derive(Serialize, ToSchema)]
+struct BenchState {
+    /// Null while it runs as fast as it can.
+    speed: Option<f64>,
+    truth: Truth,
+}
+
+fn bench(lab: &Lab) -> Answer<&Bench> {
+    let detail =
+        "the rig is not the built-in bench; a `smarig bench` process takes faults on its standard input";
+    lab.bench().ok_or_else(|| Problem::new(ProblemCode::NotOnBench, detail))
+}
+
+/// What is really happening on the built-in bench, whatever its instruments report.
+#[utoipa::path(get, path = "/bench", tag = "bench", responses((status = 200, description = "The bench now", body = BenchState)))]
+async fn get_bench(State(lab): State<Lab>) -> Answer<Json<BenchState>> {
+    Ok(Json(BenchState { truth: bench(&lab)?.truth(), speed: lab.status().speed }))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct SpeedRequest {
+    /// Rig seconds in a real one; null for as fast as it can.
+    #[serde(deserialize_with = "Option::deserialize")]
+    #[schema(required, minimum = 0.1, maximum = 10000)]
+    speed: Option<f64>,
+}
+
+/// Sets how fast the built-in bench runs while it has work. At rest it keeps to real time.
+#[utoipa::path(put, path = "/bench/speed", tag = "bench", request_body = SpeedRequest,
+    responses((status = 200, description = "The bench now", body = BenchState)))]
+async fn set_bench_speed(
+    State(lab): State<Lab>,
+    Body(request): Body<SpeedRequest>,
+) -> Answer<Json<BenchState>> {
+    bench(&lab)?;
+    let speed = request.speed.map_or(Ok(Speed::Max), |factor| factor.to_string().parse());
+    lab.set_speed(
+        speed.map_err(|_| InputError::new("speed", "expected 0.1 to 10000, or null for the fastest"))?,
+    );
+    get_bench(State(lab)).await
+}
+
+/// Injects a fault into the built-in bench, or does there what an operator's hands would.
+#[utoipa::path(post, path = "/bench/faults", tag = "bench", request_body = Fault,
+    responses((status = 200, description = "The bench just after it", body = BenchState)))]
+async fn inject_fault(State(lab): State<Lab>, Body(fault): Body<Fault>) -> Answer<Json<BenchState>> {
+    bench(&lab)?.apply(fault).map_err(|refusal| {
+        let (field, message) = refusal.split_once(": ").unwrap_or(("", &refusal));
+        InputError::new(field, message)
+    })?;
+    get_bench(State(lab)).await
+}

@@ -1,0 +1,89 @@
+//! Runs that the rig did not make: uploaded files, and replays.
+
+use axum::Json;
+use axum::extract::{Request, State};
+use serde::Deserialize;
+use smarig_exchange::table::TablePreview;
+use smarig_input::from_json;
+use smarig_lab::imports::{self, ImportOptions, Imported, MAX_FILE_BYTES, ReplayOptions, Replayed};
+use smarig_lab::{Lab, Topic};
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::{Created, Id, Routes, created};
+use crate::download::FileBytes;
+use crate::extract::{Body, Path, Query, read_body};
+use crate::problem::Answer;
+use crate::server::App;
+
+/// With room for its summaries.
+const STORED_SAMPLE_BYTES: u64 = 100;
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(import_file)).routes(routes!(preview_file)).routes(routes!(replay_run))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct UploadQuery {
+    /// The file's name, which names the run unless the options do.
+    file_name: Option<String>,
+    /// An `ImportOptions` as JSON: what the file does not say itself.
+    options: Option<String>,
+}
+
+impl UploadQuery {
+    fn options(&self) -> Answer<ImportOptions> {
+        Ok(from_json(self.options.as_deref().unwrap_or("{}").as_bytes())
+            .map_err(|error| error.within("options"))?)
+    }
+}
+
+/// Stores a file of at most 256 MiB as a run. The body is the file itself. A failure leaves nothing behind.
+#[utoipa::path(post, path = "/imports", tag = "imports", params(UploadQuery),
+    request_body(content = FileBytes, content_type = "application/octet-stream"),
+    responses((status = 201, description = "The run, and how the file was read", body = Imported)))]
+async fn import_file(
+    State(app): State<App>,
+    Query(query): Query<UploadQuery>,
+    request: Request,
+) -> Answer<Created<Imported>> {
+    let options = query.options()?;
+    let _turn = app.bulk_turn.lock().await;
+    let bytes = read_body(request, MAX_FILE_BYTES as usize).await?;
+    app.lab.require_disk_room(bytes.len() as u64).await?;
+    let imported =
+        imports::import(app.lab.store(), query.file_name.as_deref().unwrap_or("upload"), bytes, options)
+            .await?;
+    app.lab.changed(Topic::Runs);
+    created(imported)
+}
+
+/// Says what would be understood of a file, and stores nothing. One that cannot be read gets a preview with a `problem`.
+#[utoipa::path(post, path = "/imports/preview", tag = "imports", params(UploadQuery),
+    request_body(content = FileBytes, content_type = "application/octet-stream"),
+    responses((status = 200, description = "Columns, units and first rows", body = TablePreview)))]
+async fn preview_file(
+    State(app): State<App>,
+    Query(query): Query<UploadQuery>,
+    request: Request,
+) -> Answer<Json<TablePreview>> {
+    let options = query.options()?;
+    let _turn = app.bulk_turn.lock().await;
+    Ok(Json(imports::preview(read_body(request, MAX_FILE_BYTES as usize).await?, options.table).await?))
+}
+
+/// Makes a new run of this one's measurements beside another material or model. The original stays as it is.
+#[utoipa::path(post, path = "/runs/{id}/replay", tag = "imports", params(Id), request_body = ReplayOptions,
+    responses((status = 201, description = "The new run", body = Replayed)))]
+async fn replay_run(
+    State(lab): State<Lab>,
+    Path(Id { id }): Path<Id>,
+    Body(options): Body<ReplayOptions>,
+) -> Answer<Created<Replayed>> {
+    lab.require_disk_room(lab.store().run(id).await?.sample_count * STORED_SAMPLE_BYTES).await?;
+    let replayed = imports::replay(lab.store(), id, options).await?;
+    lab.changed(Topic::Runs);
+    created(replayed)
+}

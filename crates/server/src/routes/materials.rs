@@ -1,0 +1,84 @@
+//! Material versions.
+
+use axum::Json;
+use axum::extract::State;
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use smarig_input::InputError;
+use smarig_lab::Lab;
+use smarig_model::Material;
+use smarig_record::{MaterialVersion, Page};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{Created, Id, Routes, created, paged_query};
+use crate::download::attachment;
+use crate::extract::{Body, Path, Query};
+use crate::problem::Answer;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_materials, add_material))
+        .routes(routes!(get_material))
+        .routes(routes!(get_material_file))
+}
+
+paged_query!(MaterialsQuery {
+    /// Only the versions of the material with this name.
+    name: Option<String>,
+});
+
+/// The stored material versions, newest first.
+#[utoipa::path(get, path = "/materials", tag = "materials", params(MaterialsQuery),
+    responses((status = 200, description = "A page of them", body = Page<MaterialVersion>)))]
+async fn list_materials(
+    State(lab): State<Lab>,
+    Query(query): Query<MaterialsQuery>,
+) -> Answer<Json<Page<MaterialVersion>>> {
+    Ok(Json(lab.store().materials(query.name.as_deref(), query.paging()?).await?))
+}
+
+/// Holds exactly one of `material` and `file`.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct MaterialRequest {
+    /// A material file as JSON.
+    #[schema(value_type = Option<Object>)]
+    material: Option<Material>,
+    /// The text of a material file.
+    file: Option<String>,
+    #[serde(default)]
+    notes: String,
+}
+
+/// Stores a material as the next version of its name.
+#[utoipa::path(post, path = "/materials", tag = "materials", request_body = MaterialRequest,
+    responses((status = 201, description = "The new version", body = MaterialVersion)))]
+async fn add_material(
+    State(lab): State<Lab>,
+    Body(request): Body<MaterialRequest>,
+) -> Answer<Created<MaterialVersion>> {
+    let material = match (request.material, request.file) {
+        (Some(material), None) => material,
+        (None, Some(text)) => {
+            Material::from_file_bytes(text.as_bytes()).map_err(|error| error.within("file"))?
+        }
+        _ => return Err(InputError::new("material", "expected exactly one of `material` and `file`").into()),
+    };
+    created(lab.add_material(&material, request.notes).await.map_err(|error| error.within("material"))?)
+}
+
+/// A material version, with what it was fitted on.
+#[utoipa::path(get, path = "/materials/{id}", tag = "materials", params(Id),
+    responses((status = 200, description = "The version", body = MaterialVersion)))]
+async fn get_material(State(lab): State<Lab>, Path(Id { id }): Path<Id>) -> Answer<Json<MaterialVersion>> {
+    Ok(Json(lab.store().material(id).await?))
+}
+
+/// A material version as a commented TOML file.
+#[utoipa::path(get, path = "/materials/{id}/file", tag = "materials", params(Id),
+    responses((status = 200, description = "The file", body = String, content_type = "application/toml")))]
+async fn get_material_file(State(lab): State<Lab>, Path(Id { id }): Path<Id>) -> Answer<impl IntoResponse> {
+    let text = lab.material(Some(id)).await?.to_toml();
+    Ok(attachment(&format!("material-{id}.toml"), "application/toml", text))
+}

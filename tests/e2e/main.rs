@@ -1,0 +1,12 @@
+//! The real binary, driven as its users drive it: over HTTP, WebSocket and the command line.
+
+#![allow(clippy::unwrap_used)]
+
+mod api;
+mod command_line;
+mod first_run;
+mod lifecycle;
+mod queue;
+mod records;
+mod set_up;
+mod support;
