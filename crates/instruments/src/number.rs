@@ -93,7 +93,12 @@ impl LayoutGuard {
             self.decimals_vary |= number.decimals != decimals;
             self.trusted = Some(layout);
         } else {
-            let follows_on = change <= 4.0 * self.usual_change + leeway;
+            let tolerance = 4.0 * self.usual_change + leeway;
+            // Next to zero a minus sign comes and goes, and says nothing about what follows.
+            let leaves_zero = (-tolerance..=0.0).contains(&self.last_value)
+                && number.value >= 0.0
+                && layout == (width - 1, decimals);
+            let follows_on = change <= tolerance || leaves_zero;
             if !(follows_on && (self.decimals_vary || number.decimals >= decimals)) {
                 let reason = format!("the value {} seems to have lost or gained a character", number.value);
                 return Err(DeviceError::Unreadable(reason));
@@ -136,7 +141,7 @@ mod tests {
     #[test]
     fn numbers_that_shorten_of_their_own_accord_are_believed() {
         for texts in
-            ["10.40 10.20 10.01 9.80 9.61", "-0.01 0.01 -0.01 0.00", "2.1 2.12 2.14 2.16 2.18 2.2 2.22"]
+            ["10.40 10.20 10.01 9.80 9.61", "-0.01 0.01 -0.01 0.00", "-0.00 -0.01 0.75", "2.1 2.12 2.14 2.16 2.18 2.2 2.22"]
         {
             assert_eq!(believed(texts).join(" "), texts);
         }
