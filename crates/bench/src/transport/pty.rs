@@ -45,12 +45,19 @@ impl Pty {
         Ok(rustix::io::ioctl_fionbio(&self.master, true)?)
     }
 
-    /// A real port forgets on closing what its host had not read; a pseudo-terminal keeps it for the next.
-    pub(super) fn discard_unread(&self) -> io::Result<()> {
+    /// On closing, a real port forgets unread bytes and its host's claim to sole use; a pseudo-terminal keeps both.
+    /// This discards the bytes. False if a departed host's claim has made the pseudo-terminal useless.
+    pub(super) fn reset_for_next_host(&self) -> io::Result<bool> {
         match self.open_slave() {
-            // A host has marked it as its own, and will have to put up with the stale bytes.
-            Err(Errno::BUSY) => Ok(()),
-            slave => Ok(termios::tcflush(slave?, QueueSelector::IFlush)?),
+            Err(Errno::BUSY) => {
+                let mut master = [PollFd::new(&self.master, PollFlags::empty())];
+                rustix::event::poll(&mut master, Some(&Timespec::default()))?;
+                Ok(!master[0].revents().contains(PollFlags::HUP))
+            }
+            slave => {
+                termios::tcflush(slave?, QueueSelector::IFlush)?;
+                Ok(true)
+            }
         }
     }
 

@@ -40,8 +40,9 @@ impl Socket {
             Ok(count) => count,
             Err(error) if error.kind() == ErrorKind::WouldBlock => 0,
             Err(error) if is_hang_up(&error) => {
-                if self.session.take().is_some() {
-                    pty.discard_unread()?;
+                if self.session.take().is_some() && !pty.reset_for_next_host()? {
+                    self.remove()?;
+                    self.follow_cable(bench)?;
                 }
                 return Ok(None);
             }

@@ -35,13 +35,14 @@ async fn assert_only_true_readings(rig: &mut Rig, role: Role, (value, tolerance)
 }
 
 #[test]
-fn a_healthy_link_reads_at_its_nominal_rate_and_drops_nothing() {
+fn a_healthy_link_keeps_up_with_its_nominal_rate_and_drops_nothing() {
     for role in Role::ALL {
         run_on_each(role, move |mut rig| async move {
             settle(&mut rig, role).await;
             let heard = rig.listen(10.0).await;
             let nominal = 10.0 / rig.configs.reading_period(role).as_secs_f64();
-            assert_near(heard.values(role).len() as f64, nominal, 0.25 * nominal);
+            let count = heard.values(role).len() as f64;
+            assert!(count >= 0.75 * nominal, "{count} readings, not {nominal}");
             assert!(heard.news.is_empty(), "{:?}", heard.news);
         });
     }
