@@ -3,11 +3,16 @@
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use rustix::fs::{Mode, OFlags};
 use smarig_bench::{Bench, BenchOptions, Standalone, Truth};
+use smarig_clock::Clock;
+use smarig_instruments::{Devices, Report, SerialConnector};
+
+use crate::rig::SUPERVISION;
 
 struct StopOnDrop<'a>(&'a AtomicBool);
 
@@ -76,6 +81,40 @@ fn a_port_can_be_reopened_shared_and_unplugged() {
         assert_eq!(ask(&mut open(&link), ":OUTP?\n"), "1\n");
     });
     assert_eq!(fs::read_dir(folder).unwrap().count(), 0);
+}
+
+#[test]
+fn the_drivers_work_the_bench_through_its_links() {
+    let folder = tempfile::tempdir().unwrap();
+    with_bench(folder.path(), |bench| {
+        let mut configs = bench.device_configs().unwrap();
+        configs.resolve_ports(folder.path());
+        let clock = Clock::real();
+        let inner = clock.clone();
+        let work = async move {
+            let (devices, mut reports) =
+                Devices::spawn(&configs, SUPERVISION, Arc::new(SerialConnector::new()), inner.clone());
+            let (mut position_m, mut force_n, mut current_a) = (0.0, 0.0, 0.0);
+            while position_m < 0.99e-3 || force_n < 0.1 || current_a < 0.159 {
+                assert!(
+                    inner.now() < Duration::from_secs(30),
+                    "at {position_m} m, {force_n} N, {current_a} A"
+                );
+                match reports.recv().await.unwrap() {
+                    Report::Drive(reading) => position_m = reading.position_m,
+                    Report::Force(reading) => force_n = reading.force_n,
+                    Report::Power(reading) => current_a = reading.current_a,
+                    // Also after a link that a busy machine has made time out.
+                    _ => {
+                        devices.move_to(1e-3, 5e-3);
+                        devices.set_current(0.16);
+                    }
+                }
+            }
+        };
+        clock.block_on(work).unwrap();
+        assert!(bench.truth().force_n > 0.09);
+    });
 }
 
 #[test]
