@@ -1,6 +1,6 @@
 import { defineConfig } from "vite";
 
-const server = process.env.SMARIG_URL ?? "http://127.0.0.1:8080";
+const server = process.env.SMARIG_URL ?? "http://127.0.0.1:8470";
 
 export default defineConfig({
   // The Content-Security-Policy allows no data: URLs.

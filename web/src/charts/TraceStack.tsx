@@ -1,0 +1,39 @@
+import type { Axis, Points, Range } from "../plot/figure";
+import { Plot } from "../plot/Plot";
+import { axes } from "./axes";
+import type { ChannelName } from "./channels";
+import type { Plotted } from "./quantities";
+
+export interface Strip extends Plotted {
+  /** Half the width of an alarm band around zero. */
+  alarmBand?: number;
+}
+
+interface Props {
+  strips: readonly Strip[];
+  points: (name: ChannelName) => Points;
+  timeS: Range;
+  time?: Axis;
+  empty?: string;
+  onZoom?: (timeS: Range) => void;
+}
+
+/** Time traces one above the other, on one time axis. */
+export function TraceStack({ strips, points, timeS, time = axes.time, empty, onZoom }: Props) {
+  return (
+    <>
+      {strips.map(({ axis, lines, alarmBand }, place) => (
+        <Plot
+          key={place}
+          x={{ ...time, range: timeS }}
+          y={axis}
+          lines={lines.map(([name, pen]) => ({ ...pen, ...points(name), dots: onZoom !== undefined }))}
+          band={alarmBand === undefined ? undefined : { y: [-alarmBand, alarmBand] }}
+          bareX={place < strips.length - 1}
+          empty={empty}
+          onZoom={onZoom}
+        />
+      ))}
+    </>
+  );
+}

@@ -1,0 +1,52 @@
+import type { Api } from "../api/types";
+import type { Range } from "../plot/figure";
+import type { Maybe } from "../units/format";
+import { units, type Unit } from "../units/units";
+
+type Cycle = Api["CycleMetrics"];
+
+interface Metric {
+  name: string;
+  unit: Unit;
+  of: (cycle: Cycle) => Maybe<number>;
+}
+
+export const metrics: Record<Api["Metric"], Metric> = {
+  peak_stress: { name: "Peak stress", unit: units.stress, of: (cycle) => cycle.peak_stress_pa },
+  residual_strain: { name: "Residual strain", unit: units.fineStrain, of: (cycle) => cycle.residual_strain },
+  loading_plateau: { name: "Loading plateau", unit: units.stress, of: (cycle) => cycle.loading_plateau_pa },
+  unloading_plateau: { name: "Unloading plateau", unit: units.stress, of: (cycle) => cycle.unloading_plateau_pa },
+  dissipated_energy: { name: "Dissipated energy", unit: units.energy, of: (cycle) => cycle.dissipated_energy_j },
+  resistance_range: {
+    name: "Resistance range",
+    unit: units.resistance,
+    of: ({ resistance_min_ohm: low, resistance_max_ohm: high }) => (low == null || high == null ? null : high - low),
+  },
+  stroke: { name: "Stroke", unit: units.strain, of: (cycle) => cycle.stroke_strain },
+};
+
+export const METRIC_NAMES = Object.keys(metrics) as Api["Metric"][];
+
+/** The metrics that at least one of the cycles defines. */
+export function metricsIn(cycles: readonly Cycle[]): Api["Metric"][] {
+  return METRIC_NAMES.filter((name) => cycles.some((cycle) => metrics[name].of(cycle) != null));
+}
+
+export interface Steadiness {
+  /** Largest minus smallest value, over the metric's scale. */
+  spread: number;
+  /** As wide as the tolerance, and centred on the values: they have converged when all lie inside it. */
+  band: Range;
+}
+
+/** Mirrors the rig's rule for ending a training, to draw it. The rig alone decides. */
+export function steadiness(name: Api["Metric"], window: readonly Cycle[], tolerance: number): Steadiness | undefined {
+  const values = window.map((cycle) => metrics[name].of(cycle) ?? NaN);
+  const scales = name === "residual_strain" ? window.map((cycle) => cycle.peak_strain ?? NaN) : values;
+  const scale = Math.abs(scales.reduce((sum, value) => sum + value, 0) / scales.length);
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const spread = (high - low) / scale;
+  if (!Number.isFinite(spread)) return undefined;
+  const [middle, half] = [(low + high) / 2, (tolerance * scale) / 2];
+  return { spread, band: [middle - half, middle + half] };
+}

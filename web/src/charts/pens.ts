@@ -1,0 +1,9 @@
+import type { Pen } from "../plot/figure";
+
+/** The same thing looks the same in every view. */
+export const pens = {
+  measured: { ink: "measured", label: "Measured" },
+  twin: { ink: "twin", label: "Twin", dashed: true },
+  observer: { ink: "observer", label: "Self-sensed", dashed: true },
+  earlier: { ink: "earlier", label: "Earlier cycles", faint: true },
+} as const satisfies Record<string, Pen>;

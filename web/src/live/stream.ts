@@ -1,0 +1,80 @@
+/** Follows the server's live stream, and keeps the console's picture of the rig current. */
+import type { Signal } from "@preact/signals";
+import { noteChange, watchChanges, type Topic } from "../api/changes";
+import { answer, api } from "../api/client";
+import { paced } from "../api/paced";
+import type { Api } from "../api/types";
+import { keepLinked } from "./link";
+import { backfill, markGap, record, restartIdle } from "./recorder";
+import { queue, rig, settings, staleSince } from "./rig";
+
+const RETRY_MS = 3000;
+
+function keepCurrent<T>(target: Signal<T | undefined>, topics: Topic[], ask: () => Promise<T>): () => void {
+  const refresh = paced(async () => {
+    try {
+      target.value = await ask();
+    } catch {
+      // A reconnection asks again by itself.
+      if (staleSince.peek() === undefined) setTimeout(refresh, RETRY_MS);
+    }
+  });
+  return watchChanges(topics, refresh);
+}
+
+function catchUp(): void {
+  markGap();
+  noteChange();
+  backfill();
+}
+
+function take(message: Api["LiveMessage"]): void {
+  switch (message.type) {
+    case "status": {
+      const before = rig.peek();
+      rig.value = message.rig;
+      if (before && before.mount.specimen_id !== message.rig.mount.specimen_id) backfill();
+      break;
+    }
+    case "samples":
+      record(message);
+      break;
+    case "event":
+      if (message.event.code === "gap") markGap();
+      if (message.event.severity !== "detail") noteChange("events");
+      break;
+    case "cycle":
+      noteChange("cycles");
+      break;
+    case "run":
+      noteChange("runs");
+      noteChange("events");
+      break;
+    case "changed":
+      noteChange(message.topic);
+      break;
+    case "gap":
+      catchUp();
+  }
+}
+
+/** Returns the function that stops following. */
+export function followRig(): () => void {
+  let heardAt = Date.now();
+  const ends = [
+    keepCurrent(settings, ["settings", "specimens"], () => answer(api.GET("/api/v1/rig/settings"))),
+    keepCurrent(queue, ["queue", "runs", "cycles"], () => answer(api.GET("/api/v1/queue"))),
+    keepLinked(`${location.origin.replace(/^http/, "ws")}/api/v1/live?thin=true`, {
+      onStale: () => (staleSince.value = heardAt),
+      onText(text, first) {
+        heardAt = Date.now();
+        staleSince.value = undefined;
+        take(JSON.parse(text) as Api["LiveMessage"]);
+        if (!first) return;
+        restartIdle();
+        catchUp();
+      },
+    }),
+  ];
+  return () => ends.forEach((end) => end());
+}

@@ -1,0 +1,40 @@
+import { signal } from "@preact/signals";
+import { useEffect } from "preact/hooks";
+import { answer, api } from "../api/client";
+import { Problem } from "../api/problem";
+
+const LONGEST_WAIT_MS = 1500;
+
+/** Why the latest emergency stop is not known to have reached the rig. */
+export const stopFailure = signal<string>();
+
+/** Every press is sent, whatever became of the one before. A late one still gets through: it is never cancelled. */
+async function stopNow(): Promise<void> {
+  const overdue = setTimeout(() => (stopFailure.value = "the server has not answered"), LONGEST_WAIT_MS);
+  try {
+    await answer(api.POST("/api/v1/rig/emergency-stop", { priority: "high" }));
+    stopFailure.value = undefined;
+  } catch (error) {
+    stopFailure.value = Problem.from(error).message;
+  } finally {
+    clearTimeout(overdue);
+  }
+}
+
+function onKey(event: KeyboardEvent): void {
+  // While composing, Escape belongs to the input method.
+  if (event.key === "Escape" && !event.repeat && !event.isComposing) void stopNow();
+}
+
+export function EmergencyStop() {
+  useEffect(() => {
+    addEventListener("keydown", onKey, { capture: true });
+    return () => removeEventListener("keydown", onKey, { capture: true });
+  }, []);
+  return (
+    <button type="button" class="emergency-stop" aria-keyshortcuts="Escape" onClick={() => void stopNow()}>
+      Emergency stop
+      <kbd>Esc</kbd>
+    </button>
+  );
+}

@@ -1,0 +1,3 @@
+export function CalibrationView() {
+  return null;
+}

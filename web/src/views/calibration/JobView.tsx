@@ -1,0 +1,3 @@
+export function JobView({ id }: { id: number }) {
+  return <>{id}</>;
+}

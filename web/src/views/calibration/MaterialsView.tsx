@@ -1,0 +1,3 @@
+export function MaterialsView() {
+  return null;
+}

@@ -1,0 +1,24 @@
+import { useTitle } from "../../ui/View";
+import { LiveLoops } from "./LiveLoops";
+import { LiveReadouts } from "./LiveReadouts";
+import { LiveTraces } from "./LiveTraces";
+import { RecentEvents } from "./RecentEvents";
+import { RunPanel } from "./RunPanel";
+import { TwinPanel } from "./TwinPanel";
+
+export function LiveView() {
+  useTitle("Live");
+  return (
+    <div class="view live">
+      <h1 class="unseen">Live</h1>
+      <LiveReadouts />
+      <div class="live-side stack">
+        <RunPanel />
+        <TwinPanel />
+        <RecentEvents />
+      </div>
+      <LiveLoops />
+      <LiveTraces />
+    </div>
+  );
+}

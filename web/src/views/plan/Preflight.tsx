@@ -1,0 +1,55 @@
+import type { ComponentChildren } from "preact";
+import type { Api } from "../../api/types";
+import type { Resource } from "../../api/useResource";
+import { limits } from "../../live/rig";
+import { Badge } from "../../ui/Badge";
+import { Readout, Readouts } from "../../ui/Readout";
+import { counted, duration, setPoint } from "../../units/format";
+import { units, type Unit } from "../../units/units";
+
+export function Verdict({ forecast }: { forecast: Resource<Api["Forecast"]> }) {
+  const { outdated, problem } = forecast;
+  const [tone, text] = outdated
+    ? (["plain", "Checking on the twin…"] as const)
+    : problem
+      ? (["bad", problem.code === "unsafe" ? "Refused: past a limit of this rig" : "Not ready to run"] as const)
+      : (["good", "Within the rig's limits"] as const);
+  return (
+    <span role="status">
+      <Badge tone={tone}>{text}</Badge>
+    </span>
+  );
+}
+
+/** The twin's duration and peaks, each beside the rig's limit for it, above its curves. */
+export function Preflight({
+  forecast,
+  children,
+}: {
+  forecast: Resource<Api["Forecast"]>;
+  children: ComponentChildren;
+}) {
+  const { data } = forecast;
+  const { max_force, max_temperature, max_current } = limits.value ?? {};
+  const peak = (name: string, value: number | undefined, unit: Unit, limit: number | undefined) => (
+    <Readout name={name} value={value} unit={unit} detail={`Limit ${setPoint(limit, unit)}`} />
+  );
+  const runs = data?.runs ?? [];
+  const cycles = runs.reduce((sum, { prediction }) => sum + prediction.cycles, 0);
+  return (
+    <div class="stack preflight" role="group" aria-label="Prediction">
+      <Readouts>
+        <Readout
+          name="Duration"
+          text={duration(data?.duration_s)}
+          detail={`${runs.length > 1 ? `${counted(runs.length, "run")}, ` : ""}${counted(cycles, "cycle")}`}
+        />
+        <Readout name="Peak stress" value={data?.peak_stress_pa} unit={units.stress} />
+        {peak("Peak force", data?.peak_force_n, units.force, max_force)}
+        {peak("Peak temperature", data?.peak_temperature_k, units.temperature, max_temperature)}
+        {peak("Peak current", data?.peak_current_a, units.current, max_current)}
+      </Readouts>
+      {children}
+    </div>
+  );
+}

@@ -1,0 +1,77 @@
+import type { Signal } from "@preact/signals";
+import { answer, api } from "../../api/client";
+import { useForecast } from "../../api/resources";
+import type { Api } from "../../api/types";
+import { useAction } from "../../api/useAction";
+import { whyNoRun } from "../../live/permission";
+import { Form } from "../../ui/form/Form";
+import { Icon } from "../../ui/Icon";
+import { duration, measured } from "../../units/format";
+import { units } from "../../units/units";
+import { StepFields } from "./StepFields";
+
+export type Triangle = Extract<Api["Step"], { kind: "triangle" }>;
+
+interface Props {
+  label: string;
+  /** The button's text. */
+  start: string;
+  triangle: Signal<Triangle>;
+  /** Puts the triangle second, after a reset. */
+  protocolOf: (triangle: Triangle) => Api["Protocol"];
+  mayConverge?: boolean;
+  onStarted?: (run: Api["Run"]) => void;
+}
+
+const FIELDS = ["peak_strain", "strain_rate", "power", "cycles"];
+
+/** Starts a reset and a triangle, after showing what the twin expects of them. */
+export function TriangleForm({ label, start, triangle, protocolOf, mayConverge, onStarted }: Props) {
+  const protocol = protocolOf(triangle.value);
+  const hindrance = whyNoRun.value;
+  const forecast = useForecast(hindrance ? undefined : { protocol });
+  const starting = useAction();
+  const submit = () =>
+    starting.run(async () => {
+      const run = await answer(api.POST("/api/v1/runs", { body: { protocol } }));
+      onStarted?.(run);
+    });
+  const change = (step: Triangle) => {
+    starting.clear();
+    triangle.value = step;
+  };
+  const { duration_s, peak_force_n, peak_temperature_k } = forecast.data ?? {};
+  return (
+    <Form
+      label={label}
+      problem={starting.problem ?? forecast.problem}
+      onSubmit={submit}
+      buttons={
+        <>
+          <button class="primary" disabled={hindrance !== undefined || starting.busy}>
+            <Icon name="play" />
+            {start}
+          </button>
+          <span class="soft small start-note">
+            {hindrance ??
+              (forecast.data && (
+                <>
+                  {triangle.value.until ? "At most" : "A reset first;"} {duration(duration_s)}
+                  {!triangle.value.until && " in all"}
+                  <br />
+                  Peaks {measured(peak_force_n, units.force)}, {measured(peak_temperature_k, units.temperature)}
+                </>
+              ))}
+          </span>
+        </>
+      }
+    >
+      <StepFields
+        name="steps[1]"
+        step={triangle.value}
+        onChange={change}
+        only={mayConverge ? [...FIELDS, "until"] : FIELDS}
+      />
+    </Form>
+  );
+}

@@ -1,0 +1,132 @@
+import { answer, api, byId } from "../../api/client";
+import type { Api } from "../../api/types";
+import { useResource } from "../../api/useResource";
+import { queue } from "../../live/rig";
+import { Badge, SimulatedBadge } from "../../ui/Badge";
+import { runPath, RunStatusBadge } from "../../ui/labels";
+import { DownloadLink, ReportLink } from "../../ui/Links";
+import { Loaded } from "../../ui/Loaded";
+import { Note } from "../../ui/Note";
+import { Panel } from "../../ui/Panel";
+import { numberColumn, Table, type Column } from "../../ui/Table";
+import { View } from "../../ui/View";
+import { duration, words } from "../../units/format";
+import { units } from "../../units/units";
+import { editPlan } from "../plan/drafts";
+import { progressOf } from "./CampaignsView";
+import { FitHeatMap } from "./FitHeatMap";
+
+type Row = Api["CampaignRow"];
+
+/** The tag of the runs that the paper fits on. */
+const IDENTIFICATION = "identification";
+
+const COLUMNS: Column<Row>[] = [
+  {
+    head: "Experiment",
+    class: "text",
+    cell: ({ name, run_id, tags }) => (
+      <div class="row">
+        {run_id === null ? name : <a href={runPath(run_id)}>{name}</a>}
+        {tags.map((tag) => (
+          <Badge key={tag}>{tag}</Badge>
+        ))}
+      </div>
+    ),
+  },
+  {
+    head: "Status",
+    class: "tight",
+    cell: ({ status, run_status }) =>
+      run_status && status === "done" ? (
+        <RunStatusBadge status={run_status} />
+      ) : (
+        <Badge tone={status === "running" ? "active" : "plain"}>{words(status)}</Badge>
+      ),
+  },
+  { head: "Attempts", class: "number wide-only", cell: ({ attempts }) => attempts },
+  { head: "Duration", class: "number wide-only", cell: ({ duration_s }) => duration(duration_s) },
+  numberColumn("Peak stress", units.stress, ({ peak_stress_pa }) => peak_stress_pa),
+  numberColumn("Stress FIT", units.percent, ({ fit }) => fit.stress_percent),
+  numberColumn("Resistance FIT", units.percent, ({ fit }) => fit.resistance_percent),
+];
+
+/** Fits on the identification runs and checks on the rest; with none tagged, fits on all. */
+function calibrationPath(done: Row[]): string {
+  const tagged = done.filter(({ tags }) => tags.includes(IDENTIFICATION));
+  const fitted = tagged.length > 0 ? tagged : done;
+  const ids = (rows: Row[]) => rows.map(({ run_id }) => run_id).join("-");
+  return `/calibration?fit=${ids(fitted)}&check=${ids(done.filter((row) => !fitted.includes(row)))}`;
+}
+
+function Details({ campaign, rows }: { campaign: Api["CampaignRecord"]; rows: Row[] }) {
+  const path = `/campaigns/${campaign.id}`;
+  const done = rows.filter(({ status, run_id }) => status === "done" && run_id !== null);
+  const heldUp = queue.value?.paused && rows.some(({ status }) => status === "waiting");
+  return (
+    <View
+      title={campaign.name}
+      about={
+        <>
+          <span role="status">
+            Campaign {campaign.id} · {progressOf(campaign)}
+          </span>
+          <SimulatedBadge when={campaign.simulated} />
+        </>
+      }
+      actions={
+        <>
+          <button type="button" onClick={() => editPlan({ campaign: campaign.definition })}>
+            Open in Plan
+          </button>
+          {done.length > 0 && (
+            <a class="button" href={calibrationPath(done)}>
+              Calibrate on it
+            </a>
+          )}
+          <ReportLink of={path} />
+        </>
+      }
+    >
+      {heldUp && (
+        <Note tone="warn">
+          The <a href="/queue">queue</a> is paused: {queue.value?.pause_reason}.
+        </Note>
+      )}
+      <div class="pair heat-maps">
+        <FitHeatMap title="Stress FIT" rows={rows} of="stress_percent" />
+        <FitHeatMap title="Resistance FIT" rows={rows} of="resistance_percent" />
+      </div>
+      <p class="soft small">
+        A dash stands where the signal never rose above its noise, as in a wire that stayed slack.
+      </p>
+      <Panel
+        title="Experiments"
+        body="flush"
+        aside={
+          <>
+            <DownloadLink path={`${path}/table?format=csv`}>FIT table</DownloadLink>
+            <DownloadLink path={`${path}/samples?format=csv`}>Samples, CSV</DownloadLink>
+            <DownloadLink path={`${path}/samples?format=parquet`}>Samples, Parquet</DownloadLink>
+          </>
+        }
+      >
+        <Table label="Experiments" columns={COLUMNS} rows={rows} rowKey={({ point_index }) => point_index} />
+      </Panel>
+    </View>
+  );
+}
+
+async function fetchCampaign(id: number) {
+  const [campaign, rows] = await Promise.all([
+    answer(api.GET("/api/v1/campaigns/{id}", byId(id))),
+    answer(api.GET("/api/v1/campaigns/{id}/table", byId(id))),
+  ]);
+  // The same route gives CSV text when asked to.
+  return { campaign, rows: rows as Row[] };
+}
+
+export function CampaignView({ id }: { id: number }) {
+  const loaded = useResource(id, fetchCampaign, { topics: ["queue", "runs"] });
+  return <Loaded from={loaded}>{(details) => <Details {...details} />}</Loaded>;
+}

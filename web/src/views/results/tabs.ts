@@ -1,0 +1,8 @@
+import type { Tabs } from "../../ui/View";
+
+export const RESULTS_TABS: Tabs = [
+  ["/results", "Runs"],
+  ["/results/campaigns", "Campaigns"],
+  ["/results/overlay", "Overlay"],
+  ["/results/import", "Import"],
+];

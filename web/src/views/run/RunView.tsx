@@ -1,0 +1,73 @@
+import { useCycleTrend, useRun } from "../../api/resources";
+import type { Api } from "../../api/types";
+import { CycleTrends } from "../../charts/CycleTrends";
+import { SimulatedBadge } from "../../ui/Badge";
+import { RunStatusBadge } from "../../ui/labels";
+import { DownloadLink, ReportLink } from "../../ui/Links";
+import { Loaded } from "../../ui/Loaded";
+import { Readout, Readouts } from "../../ui/Readout";
+import { View } from "../../ui/View";
+import { duration, grouped } from "../../units/format";
+import { units } from "../../units/units";
+import { RunFacts } from "./RunFacts";
+import { LabelsPanel, ReplayPanel } from "./RunForms";
+import { RunOutcome } from "./RunOutcome";
+import { RunPlots } from "./RunPlots";
+import { CyclesPanel, EventsPanel } from "./RunTables";
+
+/** With fewer cycles, their table says it all. */
+const LEAST_CYCLES_FOR_TRENDS = 6;
+
+function Trends({ id }: { id: number }) {
+  return <Loaded from={useCycleTrend(id)}>{(cycles) => <CycleTrends cycles={cycles} />}</Loaded>;
+}
+
+function Details({ run }: { run: Api["Run"] }) {
+  const { id } = run;
+  return (
+    <View
+      title={run.name}
+      about={
+        <>
+          Run {id}
+          <RunStatusBadge status={run.status} />
+          <SimulatedBadge when={run.simulated} />
+        </>
+      }
+      actions={
+        <>
+          <DownloadLink path={`/runs/${id}/samples?format=csv`}>CSV</DownloadLink>
+          <DownloadLink path={`/runs/${id}/samples?format=parquet`}>Parquet</DownloadLink>
+          <ReportLink of={`/runs/${id}`} />
+        </>
+      }
+    >
+      <RunOutcome run={run} />
+      <div class="columns side-last">
+        <div class="stack">
+          <Readouts>
+            <Readout name="Duration" text={duration(run.duration_s)} />
+            <Readout name="Cycles" text={grouped(run.cycle_count)} />
+            <Readout name="Peak strain" value={run.peak_strain} unit={units.strain} />
+            <Readout name="Peak stress" value={run.peak_stress_pa} unit={units.stress} />
+            <Readout name="Stress FIT" value={run.fit.stress_percent} unit={units.percent} />
+            <Readout name="Resistance FIT" value={run.fit.resistance_percent} unit={units.percent} />
+          </Readouts>
+          <RunPlots run={run} />
+          {run.cycle_count >= LEAST_CYCLES_FOR_TRENDS && <Trends id={id} />}
+          {run.cycle_count > 0 && <CyclesPanel id={id} />}
+          <EventsPanel id={id} />
+        </div>
+        <div class="stack side-panels">
+          <RunFacts run={run} />
+          <LabelsPanel run={run} />
+          <ReplayPanel run={run} />
+        </div>
+      </div>
+    </View>
+  );
+}
+
+export function RunView({ id }: { id: number }) {
+  return <Loaded from={useRun(id)}>{(run) => <Details run={run} />}</Loaded>;
+}

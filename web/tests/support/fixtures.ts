@@ -1,0 +1,40 @@
+import { test as base, expect } from "@playwright/test";
+import { Server } from "./server";
+
+interface Fixtures {
+  /** The flags of `smarig serve`. */
+  flags: string;
+  server: Server;
+  /** Every test ends with no error in the browser's console, but for those that it has added a pattern for. */
+  expectedErrors: RegExp[];
+}
+
+export const test = base.extend<Fixtures>({
+  flags: ["--speed 50", { option: true }],
+  server: async ({ flags }, use) => {
+    const server = new Server(flags.split(" "));
+    try {
+      await server.start();
+      await use(server);
+    } finally {
+      await server.remove();
+    }
+  },
+  baseURL: ({ server }, use) => use(server.url),
+  expectedErrors: [
+    async ({ context }, use) => {
+      const expected: RegExp[] = [];
+      const errors: string[] = [];
+      context.on("weberror", (error) => errors.push(String(error.error().stack)));
+      context.on("console", (message) => {
+        if (message.type() === "error") errors.push(`${message.text()} (${message.location().url})`);
+      });
+      await use(expected);
+      expect(errors.filter((error) => !expected.some((pattern) => pattern.test(error)))).toEqual([]);
+    },
+    { auto: true },
+  ],
+});
+
+/** Chromium logs each refused request as an error. */
+export const REFUSED_INPUT = /status of 422/;
