@@ -119,6 +119,8 @@ fn an_import_has_cycles_a_twin_and_residuals() {
     assert_eq!([&run["kind"], &run["name"]], ["import", "machine"]);
     assert_eq!([&run["sample_count"], &run["cycle_count"]], [5401, 3]);
     assert!(stress_fit(&run) > 99.9 && run["fit"]["resistance_percent"].as_f64().unwrap() > 99.9, "{run}");
+    let in_room_air = folder.new_run(&[&["import", "machine.txt"], &GEOMETRY[..]].concat());
+    assert!(stress_fit(&in_room_air) > 98.0, "{in_room_air}");
     let residuals = column(&folder.text(&["export", "1"]), "stress_residual_pa");
     assert!(residuals.iter().all(|residual_pa| residual_pa.abs() < 1e5));
     let peaks = column(&folder.text(&["export", "1", "--metrics"]), "peak_strain");

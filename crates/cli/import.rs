@@ -79,7 +79,7 @@ pub struct TwinArgs {
     pub model: Option<ModelKind>,
 }
 
-fn from_word<T: serde::de::DeserializeOwned>(word: &str) -> Result<T, String> {
+pub fn from_word<T: serde::de::DeserializeOwned>(word: &str) -> Result<T, String> {
     smarig_input::from_value(word.into()).map_err(|error| error.message)
 }
 

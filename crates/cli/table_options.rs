@@ -1,10 +1,8 @@
 //! The table reader's options, shared by every command that reads measurements.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
-use anyhow::Context;
-use smarig_exchange::table::{Channel, DecimalMark, Separator, Table, TableOptions, load_file, read_table};
+use smarig_exchange::table::{Channel, DecimalMark, Separator, TableOptions};
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "Reading the file (needed only where it leaves something open)")]
@@ -70,16 +68,5 @@ impl TableArgs {
             missing: self.missing.clone(),
             skip_damaged_rows: self.skip_damaged_rows,
         }
-    }
-
-    /// Reads the `wanted` channels of a file, and says on stderr what had to be chosen or passed over.
-    pub fn read(&self, path: &Path, wanted: &[Channel]) -> anyhow::Result<Table> {
-        let table = load_file(path)
-            .and_then(|bytes| read_table(&bytes, &self.options(), wanted))
-            .with_context(|| path.display().to_string())?;
-        for note in &table.reading().notes {
-            eprintln!("{}: note: {note}", path.display());
-        }
-        Ok(table)
     }
 }

@@ -210,18 +210,13 @@ impl<'a> Candidate<'a> {
     }
 
     /// A column whose unit is of another kind, such as a load cell's volts, comes after all others.
-    fn rank(&self) -> (bool, bool, bool, bool, bool, Suitability) {
-        let wrong_unit = self.notation.is_err() && self.column.label.unit.is_some();
+    fn rank(&self) -> (bool, bool, bool, Suitability, bool) {
+        // The best column is not passed over just because its unit is missing: that is refused instead.
+        let may_be_meant =
+            self.notation.is_ok() || (self.suitability.plain && self.column.label.unit.is_none());
         let readable = self.notation.is_ok();
         let is_own_name = self.column.label.name == self.channel.column_name();
-        (
-            self.column.first_value().is_some(),
-            is_own_name,
-            !wrong_unit,
-            self.suitability.by_name,
-            readable,
-            self.suitability,
-        )
+        (self.column.first_value().is_some(), is_own_name, may_be_meant, self.suitability, readable)
     }
 }
 

@@ -40,5 +40,5 @@ fn holds_several_numbers(cell: &str, separator: Separator) -> bool {
     let parts: Vec<&str> =
         cell.split([' ', '\t', ';', '|']).filter(|part| !part.is_empty()).take(4).collect();
     let thousands = separator != Separator::Comma && any_number(cell).is_some();
-    parts.len() > 1 && !thousands && parts.iter().filter(|part| any_number(part).is_some()).count() > 1
+    parts.len() > 1 && !thousands && parts.iter().all(|part| any_number(part).is_some())
 }

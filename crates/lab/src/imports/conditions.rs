@@ -3,25 +3,24 @@
 use serde::{Deserialize, Serialize};
 use smarig_analysis::Control;
 use smarig_exchange::table::Channel;
-use smarig_input::Temperature;
-use smarig_model::Material;
 
 use super::ImportOptions;
 use super::measurements::Measurements;
 
 /// Air that stays within this range is taken as constant.
 const STEADY_AIR_K: f64 = 0.5;
+const ROOM_AIR_K: f64 = 298.0;
 
 /// Stored with an imported run, so that a replay drives its twin in the same way.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Conditions {
+pub(crate) struct Conditions {
     pub control: Control,
     pub heat: Heat,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Heat {
+pub(crate) enum Heat {
     /// The samples' power, in air at the run's ambient temperature.
     #[default]
     Power,
@@ -32,7 +31,7 @@ pub(super) enum Heat {
 }
 
 /// The conditions, or what the run lacks for a twin.
-pub(super) fn decide(
+pub(crate) fn decide(
     data: &mut Measurements,
     control: Control,
     ambient_k: Option<f64>,
@@ -63,7 +62,7 @@ pub(super) fn decide(
 }
 
 /// The air's temperature, if it is given or the file shows it to be constant.
-pub(super) fn steady_ambient_k(data: &Measurements, options: &ImportOptions) -> Option<f64> {
+pub(crate) fn steady_ambient_k(data: &Measurements, options: &ImportOptions) -> Option<f64> {
     options.ambient.map(|ambient| ambient.0).or_else(|| {
         let values = data.table().column(Channel::Ambient)?.iter().copied();
         let (low, high) = (values.clone().reduce(f64::min)?, values.reduce(f64::max)?);
@@ -72,14 +71,9 @@ pub(super) fn steady_ambient_k(data: &Measurements, options: &ImportOptions) -> 
 }
 
 /// The air's temperature for a twin that is heated by power.
-pub(super) fn ambient_or_assumed_k(
-    ambient_k: Option<f64>,
-    material: &Material,
-    notes: &mut Vec<String>,
-) -> f64 {
+pub(crate) fn ambient_or_assumed_k(ambient_k: Option<f64>, notes: &mut Vec<String>) -> f64 {
     ambient_k.unwrap_or_else(|| {
-        let assumed = Temperature(material.thermal.reference_temperature.0);
-        notes.push(format!("the air was taken to be at the material's reference temperature, {assumed}; --ambient gives another"));
-        assumed.0
+        notes.push(format!("the air was taken to be at {ROOM_AIR_K} K; --ambient gives another temperature"));
+        ROOM_AIR_K
     })
 }

@@ -23,9 +23,9 @@ const LOADING_SHARE: f64 = 0.05;
 
 /// A file that has been read and checked, but not yet stored.
 pub struct ImportFile {
-    file_name: String,
-    table: Table,
-    options: ImportOptions,
+    pub(crate) file_name: String,
+    pub(crate) table: Table,
+    pub(crate) options: ImportOptions,
 }
 
 impl ImportFile {
@@ -172,7 +172,7 @@ impl ImportFile {
 }
 
 /// A constant-force test begins by putting its load on, in tension or in compression.
-fn kind_once_loaded(data: &Measurements) -> CycleKind {
+pub(crate) fn kind_once_loaded(data: &Measurements) -> CycleKind {
     let samples = (0..data.table().row_count()).map(|row| data.sample(row));
     let [first_s, last_s] = [0, data.table().row_count() - 1].map(|row| data.sample(row).time_s);
     let mut survey = CycleSurvey::default();

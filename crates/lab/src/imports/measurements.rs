@@ -17,7 +17,7 @@ const TWIN_MODES: [TwinMode; 6] =
     [TwinMode::Am0, TwinMode::Ma0, TwinMode::M0, TwinMode::Ma1, TwinMode::Am1, TwinMode::M1];
 
 /// What smarig's own files hold beyond the channels.
-pub(super) const OWN_COLUMNS: [ExtraColumn; 15] = [
+pub(crate) const OWN_COLUMNS: [ExtraColumn; 15] = [
     ExtraColumn::SIMULATED,
     ExtraColumn::number("sample_index"),
     ExtraColumn::number("twin_stress_pa"),
@@ -35,7 +35,7 @@ pub(super) const OWN_COLUMNS: [ExtraColumn; 15] = [
     ExtraColumn::number("loop_depth"),
 ];
 
-pub(super) struct Measurements {
+pub(crate) struct Measurements {
     table: Table,
     /// The channels that have at least one value, each with its sign and its zero.
     present: Vec<(Channel, f64, f64)>,
@@ -52,7 +52,7 @@ pub(super) struct Measurements {
 }
 
 impl Measurements {
-    pub(super) fn new(
+    pub(crate) fn new(
         table: Table,
         options: &ImportOptions,
         specimen: Option<&Specimen>,
@@ -102,7 +102,7 @@ impl Measurements {
     }
 
     /// Refuses what no run can be made of.
-    pub(super) fn check(table: &Table, options: &ImportOptions) -> Result<(), InputError> {
+    pub(crate) fn check(table: &Table, options: &ImportOptions) -> Result<(), InputError> {
         let has =
             |channel| table.column(channel).is_some_and(|values| values.iter().any(|value| !value.is_nan()));
         for (option, is_given, channel) in [
@@ -130,35 +130,35 @@ impl Measurements {
         Ok(())
     }
 
-    pub(super) fn table(&self) -> &Table {
+    pub(crate) fn table(&self) -> &Table {
         &self.table
     }
 
-    pub(super) fn has(&self, channel: Channel) -> bool {
+    pub(crate) fn has(&self, channel: Channel) -> bool {
         self.present.iter().any(|found| found.0 == channel)
     }
 
-    pub(super) fn has_time(&self) -> bool {
+    pub(crate) fn has_time(&self) -> bool {
         self.has(Channel::Time) || self.interval_s.is_some()
     }
 
-    pub(super) fn has_power(&self) -> bool {
+    pub(crate) fn has_power(&self) -> bool {
         let electrical = [Channel::Voltage, Channel::Current, Channel::Resistance]
             .into_iter()
             .filter(|&channel| self.has(channel));
         self.has(Channel::Power) || self.constant_power_w.is_some() || electrical.count() >= 2
     }
 
-    pub(super) fn has_cycles(&self) -> bool {
+    pub(crate) fn has_cycles(&self) -> bool {
         self.cycle_offset.is_some()
     }
 
     /// An export of a run, in which a value is absent on purpose.
-    pub(super) fn is_export(&self) -> bool {
+    pub(crate) fn is_export(&self) -> bool {
         self.table.extra("twin_stress_pa").is_some()
     }
 
-    pub(super) fn has_prediction(&self) -> bool {
+    pub(crate) fn has_prediction(&self) -> bool {
         self.table
             .extra("twin_temperature_k")
             .or(self.table.extra("twin_stress_pa"))
@@ -166,7 +166,7 @@ impl Measurements {
     }
 
     /// Marked so, or in the form that `smarig simulate` writes.
-    pub(super) fn is_simulated(&self) -> bool {
+    pub(crate) fn is_simulated(&self) -> bool {
         self.table.is_simulated()
             || ["martensite_fraction", "loop_depth"].iter().all(|name| self.table.extra(name).is_some())
     }
@@ -176,7 +176,7 @@ impl Measurements {
         Some(sign * (self.table.column(channel)?[row] - zero)).filter(|value| !value.is_nan())
     }
 
-    pub(super) fn sample(&self, row: usize) -> Sample {
+    pub(crate) fn sample(&self, row: usize) -> Sample {
         use Channel::*;
         let value = |channel| self.value(channel, row);
         let extra = |name| self.table.extra(name).map(|all| all[row]).filter(|value| !value.is_nan());

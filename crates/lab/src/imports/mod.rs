@@ -2,12 +2,12 @@
 //!
 //! Both are written out of sight and appear only when whole, so a failure leaves nothing behind.
 
-mod conditions;
-mod import;
-mod measurements;
+pub(crate) mod conditions;
+pub(crate) mod import;
+pub(crate) mod measurements;
 mod options;
-mod replay;
-mod scoring;
+pub(crate) mod replay;
+pub(crate) mod scoring;
 mod twin;
 
 use serde::Serialize;
@@ -73,7 +73,7 @@ pub async fn import(
 }
 
 /// The material that the options name, if they name one.
-async fn chosen_material(
+pub(crate) async fn chosen_material(
     store: &Store,
     file: Option<&Value>,
     id: Option<i64>,
@@ -89,7 +89,7 @@ async fn chosen_material(
     Ok(Some(material_from(tree)?))
 }
 
-fn material_from(tree: Value) -> Result<Material, InputError> {
+pub(crate) fn material_from(tree: Value) -> Result<Material, InputError> {
     let material = smarig_input::from_value::<Material>(tree);
     material
         .and_then(|material| material.validate().map(|()| material))

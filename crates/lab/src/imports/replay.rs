@@ -76,7 +76,7 @@ pub async fn replay(store: &Store, run_id: i64, options: ReplayOptions) -> Resul
     }
 }
 
-fn conditions_of(source: &Run, inputs: &RunInputs) -> Result<Conditions, ImportError> {
+pub(crate) fn conditions_of(source: &Run, inputs: &RunInputs) -> Result<Conditions, ImportError> {
     let unfit =
         |lack: &str| StoreError::Conflict(format!("run {} cannot be replayed, as {lack}", source.id)).into();
     match inputs.source.get("twin") {
@@ -92,7 +92,7 @@ fn conditions_of(source: &Run, inputs: &RunInputs) -> Result<Conditions, ImportE
 }
 
 /// An export carries only its material's name.
-fn own_material(inputs: &RunInputs) -> Result<Material, InputError> {
+pub(crate) fn own_material(inputs: &RunInputs) -> Result<Material, InputError> {
     let built_in = Material::paper();
     match inputs.material.as_object() {
         Some(keys) if keys.len() > 1 => material_from(inputs.material.clone()),

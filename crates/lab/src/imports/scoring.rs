@@ -6,7 +6,7 @@ use smarig_record::{CycleMetrics, Fit, Sample};
 /// A machine's counter often steps once more in the last row or two. That is no cycle.
 const LEAST_CYCLE_SAMPLES: u64 = 3;
 
-pub(super) struct Scoring {
+pub(crate) struct Scoring {
     kind: CycleKind,
     cycle: Option<OpenCycle>,
     fit_in_cycles: FitTracker,
@@ -24,12 +24,12 @@ struct OpenCycle {
 
 impl Scoring {
     /// `kind` is what the run looks like as a whole.
-    pub(super) fn new(kind: CycleKind) -> Self {
+    pub(crate) fn new(kind: CycleKind) -> Self {
         Self { kind, cycle: None, fit_in_cycles: FitTracker::default(), fit_outside: FitTracker::default() }
     }
 
     /// Gives the cycle that ended before this sample.
-    pub(super) fn add(&mut self, sample: &Sample) -> Option<CycleMetrics> {
+    pub(crate) fn add(&mut self, sample: &Sample) -> Option<CycleMetrics> {
         if sample.cycle == 0 {
             self.fit_outside.add(sample);
             return None;
@@ -52,7 +52,7 @@ impl Scoring {
     }
 
     /// The last cycle, and the FIT as the rig counts it: over the cycles, or over everything if there are none.
-    pub(super) fn finish(&self) -> (Option<CycleMetrics>, Fit) {
+    pub(crate) fn finish(&self) -> (Option<CycleMetrics>, Fit) {
         match &self.cycle {
             Some(open) => (self.metrics(open), self.fit_in_cycles.fit()),
             None => (None, self.fit_outside.fit()),

@@ -36,7 +36,7 @@ impl Twin {
             Wire::new(material, Geometry { diameter_m, length_m: length_m.unwrap_or(nominal.length_m) })?;
         let (heating, observer) = match conditions.heat {
             Heat::Power => {
-                let ambient_k = ambient_or_assumed_k(inputs.ambient_k, material, notes);
+                let ambient_k = ambient_or_assumed_k(inputs.ambient_k, notes);
                 (Heating::Power { ambient_k }, Some(Observer::new(&wire, ambient_k)))
             }
             Heat::Chamber => (Heating::Chamber, None),

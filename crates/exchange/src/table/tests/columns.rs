@@ -100,6 +100,12 @@ fn a_refusal_names_the_column_and_the_option_that_settles_it() {
             "stress_pa,temperature_k | 3000000,1 | 6000000,4",
         ),
         (
+            "Extension,Crosshead (mm)\n1,2\n",
+            ["\"Extension\"", "--unit displacement="],
+            r#"{"units": {"displacement": "m"}}"#,
+            "displacement_m | 1",
+        ),
+        (
             "foo,bar\n1,2\n",
             ["\"foo\"", "--column"],
             r#"{"columns": {"force": "bar"}, "units": {"force": "N"}}"#,

@@ -21,6 +21,7 @@ fn separators_marks_and_headers() {
         ",phase,time_ms,ForceN\n0,load,0,1.5\n1,unload,500,-1250.25\n",
         "Group A,Group B\nTime,Force\ns,N\n[Data]\n0,1.5\n\n0.5,-1250.25\nEnd of test\n",
         "Time (s),Force (N),,Diameter (mm),0.5\n0,1.5,,Length (mm),50\n0.5,-1250.25,,,\nMean,-624,,,\n",
+        "Time (s)\tForce (N)\tRemark\n0\t1.5\tstep 1 of 2\n0.5\t-1250.25\tstep 2 of 2\n",
         "s,N\n0,1.5\n0.5,-1250.25\n",
         "Time (s),Force (N)\n0,1.5\nForce (kN),Time (ms)\n-1.25025,500\n",
         "Time (s);Force (N)\n0.0;1,5\n0.5;-1250,25\n\u{1a}",
