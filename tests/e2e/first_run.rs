@@ -114,9 +114,9 @@ fn the_controls_pause_resume_stop_abort_and_latch() {
 
     let id = server.start_run(&hold("aborted", 3600.0));
     server.command("/rig/abort");
-    assert_eq!(status(id), "aborted");
-
-    let id = server.start_run(&hold("stopped dead", 3600.0));
+    // At once: the start waits for the aborted run to be stored.
+    let (aborted, id) = (id, server.start_run(&hold("stopped dead", 3600.0)));
+    assert_eq!(status(aborted), "aborted");
     server.until("/bench", |bench| number(&bench["truth"]["current_a"]) > 0.0);
     let stopped =
         server.try_send("POST", "/rig/emergency-stop?any=thing", &[], b"not JSON").unwrap().json(200);

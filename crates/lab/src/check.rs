@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 use smarig_engine::{Cleared, Prediction, Situation};
-use smarig_input::InputError;
 use smarig_protocol::{Experiment, Plan, Protocol, Step};
 use smarig_record::GridPoint;
 use utoipa::ToSchema;
 
+use crate::lab::lock;
 use crate::{Lab, LabError, Result};
 
 /// For all of a campaign's curves together.
@@ -100,7 +100,7 @@ impl Lab {
         experiments: Vec<Experiment>,
     ) -> Result<Vec<(Experiment, f64)>> {
         self.on_the_twin(move |situation| {
-            let predictions: Result<_, InputError> = situation.check_campaign(&experiments);
+            let predictions = situation.check_campaign(&experiments);
             let durations_s = predictions.map_err(LabError::Unsafe)?.into_iter().map(|seen| seen.duration_s);
             Ok(experiments.into_iter().zip(durations_s).collect())
         })
@@ -113,7 +113,7 @@ impl Lab {
     ) -> Result<T> {
         let turn = self.0.checks.clone().acquire_owned().await;
         let situation = self.engine().situation().await?;
-        if situation.wire().zero_position_m.is_none() {
+        if !lock(&self.0.clamps).mount().finished {
             return Err(LabError::NotMounted);
         }
         tokio::task::spawn_blocking(move || {

@@ -1,4 +1,4 @@
-//! The lab's life, and who may use the rig.
+//! The lab's life: opening, its status, and shutting down.
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -7,23 +7,22 @@ use std::time::Duration;
 use serde::Serialize;
 use smarig_bench::Bench;
 use smarig_clock::{Clock, Speed};
-use smarig_engine::{Control, Engine, Refusal, RigState, RigStatus, Setup};
+use smarig_engine::{Engine, Refusal, RigState, RigStatus, Setup};
 use smarig_model::Material;
 use smarig_record::Severity;
 use smarig_store::Store;
-use tokio::sync::{OwnedMutexGuard, Semaphore, broadcast, watch};
+use tokio::sync::{Semaphore, broadcast, watch};
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
+use crate::claim::Claims;
 use crate::queue::Gate;
 use crate::recorder::{self, FlushRequests};
 use crate::runs::ActiveRun;
 use crate::setup::{self, Clamps, Mount, World};
 use crate::{LabError, News, Result, Rig, disk};
 
-/// How long a command waits for another's pre-flight, or for the last run to be stored.
-const LONGEST_CLAIM: Duration = Duration::from_secs(10);
 const LONGEST_LAST_COMMIT: Duration = Duration::from_secs(5);
 const PARALLEL_CHECKS: usize = 2;
 const NEWS_BACKLOG: usize = 256;
@@ -31,9 +30,6 @@ const NEWS_BACKLOG: usize = 256;
 /// A rig with its records. Clones share it.
 #[derive(Clone)]
 pub struct Lab(pub(crate) Arc<Shared>);
-
-/// The sole right to set the rig to work or change its set-up. A run keeps it until its end is stored.
-pub(crate) type Claim = OwnedMutexGuard<()>;
 
 pub(crate) struct Shared {
     store: Store,
@@ -43,7 +39,7 @@ pub(crate) struct Shared {
     pub world: World,
     pub rig_material: Material,
     pub notices: Vec<String>,
-    pub claim: Arc<tokio::sync::Mutex<()>>,
+    pub claims: Claims,
     pub clamps: Mutex<Clamps>,
     pub active: watch::Sender<Option<ActiveRun>>,
     pub gate: watch::Sender<Gate>,
@@ -100,7 +96,7 @@ impl Lab {
             world,
             rig_material: material,
             notices: restored.notices,
-            claim: Arc::default(),
+            claims: Claims::default(),
             clamps: Mutex::new(restored.clamps),
             active: watch::Sender::new(None),
             gate: watch::Sender::default(),
@@ -165,21 +161,6 @@ impl Lab {
         LabStatus { rig, mount: lock(&self.0.clamps).mount(), speed }
     }
 
-    /// Waits for no claim and no database, so an emergency stop is never held up.
-    pub async fn control(&self, control: Control) -> Result<()> {
-        match control {
-            Control::EmergencyStop => self.halt_queue("an operator pressed the emergency stop"),
-            Control::Abort => self.halt_queue("an operator aborted the work in hand"),
-            Control::Acknowledge => {
-                if let Some(fault) = self.engine().status().faults.first() {
-                    self.halt_queue(&fault.message);
-                }
-            }
-            Control::Pause | Control::Resume | Control::StopAtCycleEnd => {}
-        }
-        Ok(self.engine().control(control).await?)
-    }
-
     /// Waits until every instrument has answered. The error says which have not.
     pub async fn connected(&self, patience: Duration) -> Result<()> {
         if let Ok(outcome) = timeout(patience, self.engine().connected()).await {
@@ -214,24 +195,6 @@ impl Lab {
             None => Ok(()),
         };
         safe.map_err(LabError::from).and(stored)
-    }
-
-    /// Refuses at once while the rig works, and waits through the moments between.
-    pub(crate) async fn claim(&self) -> Result<Claim> {
-        let mut status = self.engine().watch();
-        let working = status.wait_for(|status| matches!(status.state, RigState::Running | RigState::Paused));
-        tokio::select! {
-            biased;
-            claim = timeout(LONGEST_CLAIM, self.0.claim.clone().lock_owned()) => Ok(claim.map_err(|_| Refusal::Busy)?),
-            working = working => Err(if working.is_ok() { Refusal::Busy } else { Refusal::Gone }.into()),
-        }
-    }
-
-    pub(crate) fn require_no_fault(&self) -> Result<()> {
-        match self.engine().status().faults.first() {
-            Some(fault) => Err(Refusal::Faulted(fault.message.clone()).into()),
-            None => Ok(()),
-        }
     }
 
     /// Carries a command out whole, even if its caller stops waiting.

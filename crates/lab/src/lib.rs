@@ -5,6 +5,7 @@
 //! done. Stopping the rig needs neither the claim nor the database.
 
 mod check;
+mod claim;
 mod disk;
 mod error;
 pub mod imports;

@@ -1,18 +1,15 @@
 //! Starting a run: pre-flight, its row with all its inputs, then the rig.
 
-use std::time::Duration;
-
 use serde_json::{Map, json};
-use smarig_engine::{Cleared, Control, Refusal};
+use smarig_engine::Cleared;
 use smarig_protocol::{Protocol, Purpose};
 use smarig_record::{QueueEntry, Run, RunInputs, RunKind};
 use smarig_store::NewRun;
 
-use crate::lab::{Claim, lock};
+use crate::claim::Claim;
+use crate::lab::lock;
 use crate::queue::{Progress, new_entry};
 use crate::{Lab, News, Result, Topic};
-
-const LONGEST_CONNECTING: Duration = Duration::from_secs(3);
 
 /// A run from its row's creation until its end is stored.
 pub(crate) struct ActiveRun {
@@ -32,15 +29,12 @@ pub(crate) struct Launch {
     pub cleared: Cleared,
     pub cycles_done: u32,
     pub entry: Option<QueueEntry>,
-    /// The count of stops when the operator's command came.
-    pub halts: u64,
 }
 
 impl Lab {
     /// Starts a protocol at once, or refuses it and leaves no trace.
     pub async fn start_run(&self, protocol: Protocol) -> Result<Run> {
         protocol.validate()?;
-        let halts = self.halts();
         self.whole(|lab| async move {
             let claim = lab.claim_for_work().await?;
             let cleared = lab.clear(&protocol, 0).await?;
@@ -53,7 +47,7 @@ impl Lab {
                 entry = Some(added);
             }
             let entry_id = entry.as_ref().map(|entry| entry.id);
-            let started = lab.launch(Launch { claim, protocol, cleared, cycles_done: 0, entry, halts }).await;
+            let started = lab.launch(Launch { claim: claim.clone(), protocol, cleared, cycles_done: 0, entry }).await;
             if let (Err(_), Some(id)) = (&started, entry_id) {
                 lab.store().skip_entry(id).await?;
             }
@@ -69,20 +63,8 @@ impl Lab {
         Ok(self.store().run(id).await?)
     }
 
-    pub(crate) async fn claim_for_work(&self) -> Result<Claim> {
-        self.require_no_fault()?;
-        let claim = self.claim().await?;
-        self.ready_for_work().await.map(|()| claim)
-    }
-
-    /// Until the instruments have answered, the twin does not know where the wire stands.
-    pub(crate) async fn ready_for_work(&self) -> Result<()> {
-        self.connected(LONGEST_CONNECTING).await?;
-        self.require_no_fault()
-    }
-
     pub(crate) async fn launch(&self, launch: Launch) -> Result<Run> {
-        let Launch { claim, protocol, cleared, cycles_done, entry, halts } = launch;
+        let Launch { claim, protocol, cleared, cycles_done, entry } = launch;
         let new_run = self.describe_run(&protocol).await?;
         let training =
             new_run.specimen_id.filter(|_| new_run.kind == RunKind::Training).map(|specimen_id| Progress {
@@ -99,24 +81,14 @@ impl Lab {
             None => self.store().start_run(new_run).await?,
         };
         let active =
-            ActiveRun { id: run.id, has_begun: false, entry_id, is_skipped: false, training, _claim: claim };
+            ActiveRun { id: run.id, has_begun: false, entry_id, is_skipped: false, training, _claim: claim.clone() };
         self.0.active.send_replace(Some(active));
 
-        let begun = if self.halts() == halts {
-            self.engine().start_run(run.id, cleared).await
-        } else {
-            Err(Refusal::WrongState("the rig was stopped while this run was being checked".into()))
-        };
-        if let Err(refusal) = begun {
-            self.halt_queue(&refusal.to_string());
-            let _refused = self.0.active.send_replace(None);
+        if let Err(refusal) = self.begin(&claim, self.engine().start_run(run.id, cleared)).await {
+            self.0.active.send_replace(None);
             self.store().withdraw_run(run.id).await?;
             self.note_last_entry(None).await?;
             return Err(refusal.into());
-        }
-        // An abort that overtook the start on its way to the rig loop was meant for this run.
-        if self.halts() != halts {
-            self.engine().control(Control::Abort).await?;
         }
         self.0.active.send_modify(|active| {
             if let Some(active) = active.as_mut().filter(|active| active.id == run.id) {

@@ -88,10 +88,12 @@ impl Server {
         let farewell = async {
             hub.close().await;
             http.await.ok();
-            lab.store().close().await;
         };
         if tokio::time::timeout(LONGEST_FAREWELL, farewell).await.is_err() {
             tracing::warn!("some clients did not finish in time, and were cut off");
+        }
+        if tokio::time::timeout(LONGEST_FAREWELL, lab.store().close()).await.is_err() {
+            tracing::warn!("the database was still being read; its log is folded in at the next start");
         }
         if is_asked_for { Ok(shut_down?) } else { Err(ServeError::RigLoopEnded) }
     }

@@ -7,7 +7,7 @@ pub(crate) struct Gate {
     paused_by_operator: bool,
     /// The first fault, abort or restart since the queue last ran.
     halted_by: Option<String>,
-    /// Counts them all, so that work which was asked for before one does not start after it.
+    /// Counts them all, so that reopening cannot undo one that came meanwhile.
     halts: u64,
 }
 
@@ -45,13 +45,9 @@ impl Lab {
         self.changed(Topic::Queue);
     }
 
-    pub(crate) fn halts(&self) -> u64 {
-        self.0.gate.borrow().halts
-    }
-
     /// Giving new work to a sound rig with an empty queue is itself the command to go on.
     pub(crate) async fn reopen_empty_queue(&self) -> Result<()> {
-        let halts = self.halts();
+        let halts = self.0.gate.borrow().halts;
         if self.require_no_fault().is_ok() && self.store().queue().await?.is_empty() {
             self.0.gate.send_modify(|gate| _ = gate.halted_by.take_if(|_| gate.halts == halts));
         }

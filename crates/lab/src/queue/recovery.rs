@@ -48,16 +48,10 @@ impl Lab {
         Ok(progress.filter(|progress| progress.specimen_id == lock(&self.0.clamps).specimen.id))
     }
 
-    /// Halts the queue unless the run ended well. `None` leaves the entry to the store and to settling.
+    /// `None` leaves the entry to the store and to settling.
     pub(crate) fn fate_of_entry(&self, status: RunStatus) -> Option<EntryStatus> {
         let is_skipped = self.0.active.borrow().as_ref().is_some_and(|run| run.is_skipped);
-        match status {
-            RunStatus::Aborted if is_skipped => return Some(EntryStatus::Skipped),
-            RunStatus::Completed => {}
-            RunStatus::Stopped => self.halt_queue("an operator stopped the last run"),
-            _ => self.halt_queue("the last run did not complete"),
-        }
-        None
+        (is_skipped && status == RunStatus::Aborted).then_some(EntryStatus::Skipped)
     }
 
     pub(crate) async fn note_last_entry(&self, id: Option<i64>) -> Result<()> {

@@ -5,13 +5,13 @@ use smarig_protocol::{Protocol, Purpose};
 use smarig_record::{QueueEntry, Run, Severity};
 
 use super::Gate;
-use crate::lab::Claim;
+use crate::claim::Claim;
 use crate::runs::Launch;
 use crate::{Lab, LabError, Result};
 
 impl Lab {
     pub(crate) async fn work_through_queue(self) {
-        let (mut gate, mut closing) = (self.0.gate.subscribe(), self.0.closing.subscribe());
+        let mut gate = self.0.gate.subscribe();
         let work = async {
             while gate.wait_for(Gate::is_open).await.is_ok() {
                 match self.start_next_entry().await {
@@ -25,11 +25,10 @@ impl Lab {
                 }
             }
         };
-        // Spares a start that is under way: `work` is dropped only once the rig loop has ended.
+        // A start that is under way holds the claim, so it is not cut off.
         let closed = async {
-            closing.wait_for(|&closing| closing).await.ok();
             self.rig_loop_ended().await;
-            drop(self.0.claim.lock().await);
+            self.0.claims.next_turn().await;
         };
         tokio::select! {
             () = work => {}
@@ -39,14 +38,13 @@ impl Lab {
 
     /// False if there is nothing to do until the queue changes.
     async fn start_next_entry(&self) -> Result<bool> {
-        let claim = self.0.claim.clone().lock_owned().await;
-        let halts = self.halts();
+        let claim = self.0.claims.next_turn().await;
         if !self.0.gate.borrow().is_open() {
             return Ok(false);
         }
         let Some(entry) = self.store().next_entry().await? else { return Ok(false) };
         self.ready_for_work().await?;
-        let launch = self.prepare_entry(claim, entry.clone(), halts).await?;
+        let launch = self.prepare_entry(claim, entry.clone()).await?;
         // The pre-flight takes time, in which an operator may have paused, edited or reordered.
         let is_still_next = self.store().next_entry().await? == Some(entry);
         if is_still_next && self.0.gate.borrow().is_open() {
@@ -57,16 +55,15 @@ impl Lab {
 
     /// Starts one waiting entry now, whether or not the queue is paused.
     pub async fn start_entry(&self, id: i64) -> Result<Run> {
-        let halts = self.halts();
         self.whole(|lab| async move {
             let claim = lab.claim_for_work().await?;
             let entry = lab.store().queue_entry(id).await?;
-            lab.launch(lab.prepare_entry(claim, entry, halts).await?).await
+            lab.launch(lab.prepare_entry(claim, entry).await?).await
         })
         .await
     }
 
-    async fn prepare_entry(&self, claim: Claim, entry: QueueEntry, halts: u64) -> Result<Launch> {
+    async fn prepare_entry(&self, claim: Claim, entry: QueueEntry) -> Result<Launch> {
         let protocol: Protocol = smarig_input::from_value(entry.protocol.clone())?;
         let progress =
             self.progress_on_this_wire(&entry).await?.filter(|_| protocol.purpose == Purpose::Training);
@@ -77,6 +74,6 @@ impl Lab {
             }
             other => other,
         })?;
-        Ok(Launch { claim, protocol, cleared, cycles_done, entry: Some(entry), halts })
+        Ok(Launch { claim, protocol, cleared, cycles_done, entry: Some(entry) })
     }
 }

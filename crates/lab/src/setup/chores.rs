@@ -6,6 +6,7 @@ use smarig_input::{Force, Length, Power, Stress, Velocity};
 use smarig_record::{Severity, Specimen};
 
 use super::{Clamps, Kept, geometry};
+use crate::claim::Claim;
 use crate::{Lab, LabError, Result, Topic};
 
 const LONGEST_JOG_S: f64 = 60.0;
@@ -25,8 +26,8 @@ impl Lab {
         }
         let jog = Chore::Jog { distance_m: distance.0, speed_m_per_s: speed.map(|speed| speed.0) };
         self.whole(|lab| async move {
-            let _claim = lab.claim_for_work().await?;
-            lab.do_chore(jog).await.map(drop)
+            let claim = lab.claim_for_work().await?;
+            lab.do_chore(&claim, jog).await.map(drop)
         })
         .await
     }
@@ -34,8 +35,8 @@ impl Lab {
     /// The load cell's mean reading over a second, before gain and tare.
     pub async fn weigh(&self) -> Result<f64> {
         self.whole(|lab| async move {
-            let _claim = lab.claim_for_work().await?;
-            match lab.do_chore(Chore::Weigh).await? {
+            let claim = lab.claim_for_work().await?;
+            match lab.do_chore(&claim, Chore::Weigh).await? {
                 Finding::Weighed { reading_n } => Ok(reading_n),
                 other => Err(unexpected(&other)),
             }
@@ -45,8 +46,8 @@ impl Lab {
 
     pub async fn tare(&self) -> Result<Calibration> {
         self.whole(|lab| async move {
-            let _claim = lab.claim_for_work().await?;
-            let calibration = match lab.do_chore(Chore::Tare).await? {
+            let claim = lab.claim_for_work().await?;
+            let calibration = match lab.do_chore(&claim, Chore::Tare).await? {
                 Finding::Tared(calibration) => calibration,
                 other => return Err(unexpected(&other)),
             };
@@ -68,7 +69,7 @@ impl Lab {
         power: Option<Power>,
     ) -> Result<Specimen> {
         self.whole(|lab| async move {
-            let _claim = lab.claim_for_work().await?;
+            let claim = lab.claim_for_work().await?;
             let unfinished = lab.clamps_with(specimen_id, false).await?;
             let chore = Chore::Mount {
                 material: Box::new(unfinished.material.clone()),
@@ -77,7 +78,7 @@ impl Lab {
                 power_w: power.map(|power| power.0),
             };
             // Stored first, so that a crash cannot leave the old wire's length in force on the new one.
-            let mounting = lab.adopt(unfinished.clone(), lab.engine().start_chore(chore)).await?;
+            let mounting = lab.adopt(unfinished.clone(), lab.begin(&claim, lab.engine().start_chore(chore))).await?;
             match mounting.finding().await {
                 Ok(Finding::Mounted { wire, calibration }) => {
                     lab.finish_mounting(unfinished, wire.geometry.length_m, calibration.tare_n).await
@@ -107,7 +108,7 @@ impl Lab {
         Ok(specimen)
     }
 
-    async fn do_chore(&self, chore: Chore) -> Result<Finding> {
-        Ok(self.engine().start_chore(chore).await?.finding().await?)
+    async fn do_chore(&self, claim: &Claim, chore: Chore) -> Result<Finding> {
+        Ok(self.begin(claim, self.engine().start_chore(chore)).await?.finding().await?)
     }
 }

@@ -59,10 +59,18 @@ pub(crate) async fn restore(store: &Store, rig: &Rig) -> Result<Restored> {
         ));
         twin_state = None;
     }
-    store.set_rig_state(&world.twin_key(), &twin_state).await?;
-    store.set_rig_state(&world.set_up_key(), &kept).await?;
-    store.set_rig_state(LAST_WORLD_KEY, &world).await?;
+    write_if_changed(store, &world.twin_key(), json!(twin_state)).await?;
+    write_if_changed(store, &world.set_up_key(), json!(kept)).await?;
+    write_if_changed(store, LAST_WORLD_KEY, json!(world)).await?;
     Ok(Restored { clamps: Clamps { kept, specimen, material }, twin_state, notices })
+}
+
+/// So that smarig still starts on a full disk, to make the rig safe and to let runs be exported.
+async fn write_if_changed(store: &Store, key: &str, value: Value) -> Result<()> {
+    if store.rig_state::<Value>(key).await?.unwrap_or_default() != value {
+        store.set_rig_state(key, &value).await?;
+    }
+    Ok(())
 }
 
 fn describe(world: World) -> &'static str {

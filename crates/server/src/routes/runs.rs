@@ -94,7 +94,6 @@ async fn list_runs(State(lab): State<Lab>, Query(query): Query<RunsQuery>) -> An
 /// A run. Its `sample_count` is what can be read at that moment.
 #[utoipa::path(get, path = "/runs/{id}", tag = "runs", params(Id), responses((status = 200, description = "The run", body = Run)))]
 async fn get_run(State(lab): State<Lab>, Path(Id { id }): Path<Id>) -> Answer<Json<Run>> {
-    lab.catch_up(id).await;
     Ok(Json(lab.store().run(id).await?))
 }
 
