@@ -2,9 +2,7 @@
 
 use std::time::Duration;
 
-use axum::extract::path::ErrorKind;
-use axum::extract::rejection::PathRejection;
-use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::header::CONTENT_LENGTH;
 use axum::http::request::Parts;
 use futures_util::StreamExt;
@@ -66,23 +64,15 @@ impl<S: Sync, T: DeserializeOwned> FromRequest<S> for Body<T> {
     }
 }
 
-impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Path<T> {
+impl<S: Send + Sync, T: DeserializeOwned> FromRequestParts<S> for Path<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Answer<Self> {
-        let refusal = match axum::extract::Path::from_request_parts(parts, state).await {
-            Ok(axum::extract::Path(value)) => return Ok(Self(value)),
-            Err(PathRejection::FailedToDeserializePathParams(refusal)) => refusal.into_kind(),
-            Err(other) => return Err(Problem::new(ProblemCode::Internal, other)),
-        };
-        let error = match refusal {
-            ErrorKind::ParseError { .. } => InputError::new("id", "expected a whole number"),
-            ErrorKind::ParseErrorAtKey { key, .. } => InputError::new(key, "expected a whole number"),
-            ErrorKind::InvalidUtf8InPathParam { key } => InputError::new(key, "expected UTF-8"),
-            ErrorKind::DeserializeError { key, message, .. } => InputError::new(key, message),
-            other => InputError::new("", other.to_string()),
-        };
-        Err(Problem::in_field(ProblemCode::InvalidPath, error))
+        let segments = RawPathParams::from_request_parts(parts, state).await;
+        let segments = segments.map_err(|refusal| Problem::new(ProblemCode::InvalidPath, refusal))?;
+        // As a query, since axum's own reading of a path does not always name the parameter at fault.
+        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(&segments).finish();
+        read_parameters(&query).map(Self).map_err(|error| Problem::in_field(ProblemCode::InvalidPath, error))
     }
 }
 
@@ -90,25 +80,25 @@ impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Answer<Self> {
-        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
-        serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(pairs)).map(Self).map_err(
-            |error| {
-                let parameter = error.path().to_string();
-                let message = error.into_inner().to_string().replace(" field", " parameter");
-                let message = match message.as_str() {
-                    "invalid float literal" | "cannot parse float from empty string" => {
-                        "expected a number".into()
-                    }
-                    "invalid digit found in string" | "cannot parse integer from empty string" => {
-                        "expected a whole number, not negative".into()
-                    }
-                    _ => message,
-                };
-                // Serde names a parameter that is missing or repeated only in its message.
-                let named =
-                    if parameter == "." { message.split('`').nth(1).unwrap_or_default() } else { &parameter };
-                Problem::in_query(named, &*message)
-            },
-        )
+        let parameters = read_parameters(parts.uri.query().unwrap_or_default());
+        parameters.map(Self).map_err(|error| Problem::in_field(ProblemCode::InvalidQuery, error))
     }
+}
+
+fn read_parameters<T: DeserializeOwned>(query: &str) -> Result<T, InputError> {
+    let pairs = serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes()));
+    serde_path_to_error::deserialize(pairs).map_err(|error| {
+        let parameter = error.path().to_string();
+        let message = error.into_inner().to_string();
+        let message = match message.as_str() {
+            "invalid float literal" | "cannot parse float from empty string" => "expected a number".into(),
+            "invalid digit found in string" | "cannot parse integer from empty string" => {
+                "expected a whole number from 0".into()
+            }
+            _ => message.replace(" field `", " parameter `").replace("unknown variant", "unknown value"),
+        };
+        // Serde names a parameter that is missing or repeated only in its message.
+        let named = if parameter == "." { message.split('`').nth(1).unwrap_or_default() } else { &parameter };
+        InputError::new(named, &message)
+    })
 }

@@ -13,7 +13,7 @@ pub use live::Live;
 pub use process::{ExternalBench, Folder, Process, Signal};
 
 /// Far more than anything here needs, since a test machine may be busy.
-pub const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Asks until `look` gives something.
 #[track_caller]
