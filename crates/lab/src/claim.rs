@@ -92,7 +92,11 @@ impl Lab {
     }
 
     /// Sets the rig to work, unless an operator has stopped it since the claim was asked for.
-    pub(crate) async fn begin<T>(&self, claim: &Claim, start: impl Future<Output = Result<T, Refusal>>) -> Result<T, Refusal> {
+    pub(crate) async fn begin<T>(
+        &self,
+        claim: &Claim,
+        start: impl Future<Output = Result<T, Refusal>>,
+    ) -> Result<T, Refusal> {
         let was_stopped = || self.0.claims.stops() != claim.stops;
         if was_stopped() {
             return Err(Refusal::WrongState("the rig was stopped while this command waited".into()));

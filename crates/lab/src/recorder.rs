@@ -191,7 +191,8 @@ impl Recorder {
             );
             if !may_pass || *self.lab.0.closing.borrow() {
                 tracing::error!("a record was lost: {error}");
-                self.loss.get_or_insert(error);
+                self.loss
+                    .get_or_insert(LabError::Internal(format!("some records could not be stored: {error}")));
                 break None;
             }
             sleep(RETRY_EVERY).await;

@@ -47,7 +47,8 @@ impl Lab {
                 entry = Some(added);
             }
             let entry_id = entry.as_ref().map(|entry| entry.id);
-            let started = lab.launch(Launch { claim: claim.clone(), protocol, cleared, cycles_done: 0, entry }).await;
+            let started =
+                lab.launch(Launch { claim: claim.clone(), protocol, cleared, cycles_done: 0, entry }).await;
             if let (Err(_), Some(id)) = (&started, entry_id) {
                 lab.store().skip_entry(id).await?;
             }
@@ -80,8 +81,14 @@ impl Lab {
             }
             None => self.store().start_run(new_run).await?,
         };
-        let active =
-            ActiveRun { id: run.id, has_begun: false, entry_id, is_skipped: false, training, _claim: claim.clone() };
+        let active = ActiveRun {
+            id: run.id,
+            has_begun: false,
+            entry_id,
+            is_skipped: false,
+            training,
+            _claim: claim.clone(),
+        };
         self.0.active.send_replace(Some(active));
 
         if let Err(refusal) = self.begin(&claim, self.engine().start_run(run.id, cleared)).await {

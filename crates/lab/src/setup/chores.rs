@@ -78,7 +78,8 @@ impl Lab {
                 power_w: power.map(|power| power.0),
             };
             // Stored first, so that a crash cannot leave the old wire's length in force on the new one.
-            let mounting = lab.adopt(unfinished.clone(), lab.begin(&claim, lab.engine().start_chore(chore))).await?;
+            let mounting =
+                lab.adopt(unfinished.clone(), lab.begin(&claim, lab.engine().start_chore(chore))).await?;
             match mounting.finding().await {
                 Ok(Finding::Mounted { wire, calibration }) => {
                     lab.finish_mounting(unfinished, wire.geometry.length_m, calibration.tare_n).await
