@@ -10,7 +10,8 @@ use std::sync::{Arc, LazyLock};
 
 use smarig_record::Sample;
 use sqlx::sqlite::SqliteArguments;
-use sqlx::{Arguments, AssertSqlSafe, SqliteConnection, SqliteExecutor};
+use sqlx::query::Query;
+use sqlx::{Arguments, AssertSqlSafe, Sqlite, SqliteConnection, SqliteExecutor};
 
 pub use outline::MAX_OUTLINE_POINTS;
 pub use read::{SamplePages, Span};
@@ -63,54 +64,90 @@ pub(crate) async fn prepare(db: &mut SqliteConnection, run_id: i64, run: &NewRun
     .map(drop)
 }
 
-pub(crate) async fn append(db: &mut SqliteConnection, run_id: i64, samples: &[Sample]) -> Result<()> {
-    let Some(first) = samples.first() else { return Ok(()) };
-    let codec = codec(&mut *db, run_id).await?;
-    let mut next_index = codec.next_index;
-    let mut summaries = summary::Additions::default();
-    let [mut first_time_s, mut last_time_s, mut peak_strain, mut peak_stress_pa] = [f64::NAN; 4];
+/// Samples on their way in, and what they add up to.
+struct Intake {
+    codec: Codec,
+    summaries: summary::Additions,
+    first_time_s: Option<f64>,
+    last_time_s: Option<f64>,
+    peak_strain: Option<f64>,
+    peak_stress_pa: Option<f64>,
+}
 
-    let mut remaining = samples;
-    while !remaining.is_empty() {
-        let power = (remaining.len().ilog2() as usize).min(INSERTS.len() - 1);
-        let (chunk, rest) = remaining.split_at(1 << power);
+impl Intake {
+    /// Takes as many samples off the front as one statement inserts.
+    fn next_insert(&mut self, samples: &mut &[Sample]) -> Result<Option<Query<'static, Sqlite, SqliteArguments>>> {
+        let Some(power) = samples.len().checked_ilog2() else { return Ok(None) };
+        let power = (power as usize).min(INSERTS.len() - 1);
+        let chunk;
+        (chunk, *samples) = samples.split_at(1 << power);
         let mut arguments = SqliteArguments::default();
         arguments.reserve(chunk.len() * COLUMNS.len(), 0);
         for sample in chunk {
-            if !(next_index..MAX_INDEX).contains(&sample.index) {
-                let problem =
-                    format!("expected {next_index} or more, below {MAX_INDEX}; found {}", sample.index);
-                return Err(StoreError::invalid("index", problem));
-            }
-            next_index = sample.index + 1;
-            let row: Row = codec.encode(sample)?;
-            row.iter().try_for_each(|cell| arguments.add(cell)).map_err(sqlx::Error::Encode)?;
-            // Everything else is worked out from what a reader will get back.
-            let stored = codec.decode(&row);
-            summaries.add(&stored);
-            if sample.index == first.index {
-                first_time_s = stored.time_s;
-            }
-            last_time_s = last_time_s.max(stored.time_s);
-            peak_strain = peak_strain.max(stored.strain.unwrap_or(f64::NAN));
-            peak_stress_pa = peak_stress_pa.max(stored.stress_pa.unwrap_or(f64::NAN));
+            self.row(sample)?.iter().try_for_each(|cell| arguments.add(cell)).map_err(sqlx::Error::Encode)?;
         }
-        sqlx::query_with(AssertSqlSafe(INSERTS[power].clone()), arguments).execute(&mut *db).await?;
-        remaining = rest;
+        Ok(Some(sqlx::query_with(AssertSqlSafe(INSERTS[power].clone()), arguments)))
     }
-    summaries.store(db, run_id).await?;
+
+    fn row(&mut self, sample: &Sample) -> Result<Row> {
+        let next_index = self.codec.next_index;
+        if !(next_index..MAX_INDEX).contains(&sample.index) {
+            let problem = format!("expected {next_index} or more, below {MAX_INDEX}; found {}", sample.index);
+            return Err(StoreError::invalid("index", problem));
+        }
+        self.codec.next_index = sample.index + 1;
+        let row = self.codec.encode(sample)?;
+        // Everything else is worked out from what a reader will get back.
+        let stored = self.codec.decode(&row);
+        self.summaries.add(&stored);
+        self.first_time_s.get_or_insert(stored.time_s);
+        for (greatest, value) in [
+            (&mut self.last_time_s, Some(stored.time_s)),
+            (&mut self.peak_strain, stored.strain),
+            (&mut self.peak_stress_pa, stored.stress_pa),
+        ] {
+            if value > *greatest {
+                *greatest = value;
+            }
+        }
+        Ok(row)
+    }
+}
+
+pub(crate) async fn append(db: &mut SqliteConnection, run_id: i64, mut samples: &[Sample]) -> Result<()> {
+    let added = samples.len();
+    if added == 0 {
+        return Ok(());
+    }
+    let mut intake = Intake {
+        codec: codec(&mut *db, run_id).await?,
+        summaries: summary::Additions::default(),
+        first_time_s: None,
+        last_time_s: None,
+        peak_strain: None,
+        peak_stress_pa: None,
+    };
+    let mut next = intake.next_insert(&mut samples)?;
+    while let Some(insert) = next {
+        // SQLite runs on a thread of sqlx's, so the next rows are encoded while it inserts these.
+        let (inserted, encoded) =
+            tokio::join!(biased; insert.execute(&mut *db), async { intake.next_insert(&mut samples) });
+        inserted?;
+        next = encoded?;
+    }
+    intake.summaries.store(db, run_id).await?;
 
     let advance =
         "UPDATE sample_scales SET next_index = ?, first_time_s = ifnull(first_time_s, ?) WHERE run_id = ?";
-    sql!(advance, next_index, first_time_s, run_id).execute(&mut *db).await?;
-    // A NaN peak binds as NULL, and SQL's max() of a NULL is NULL.
+    sql!(advance, intake.codec.next_index, intake.first_time_s, run_id).execute(&mut *db).await?;
+    // SQL's max() of a NULL is NULL.
     let count = "
         UPDATE runs SET sample_count = sample_count + ?2,
             duration_s = max(duration_s, ?3 - (SELECT first_time_s FROM sample_scales WHERE run_id = ?1)),
             peak_strain = coalesce(max(peak_strain, ?4), peak_strain, ?4),
             peak_stress_pa = coalesce(max(peak_stress_pa, ?5), peak_stress_pa, ?5)
         WHERE id = ?1";
-    sql!(count, run_id, samples.len(), last_time_s, peak_strain, peak_stress_pa).execute(db).await.map(drop)
+    sql!(count, run_id, added, intake.last_time_s, intake.peak_strain, intake.peak_stress_pa).execute(db).await.map(drop)
 }
 
 impl Store {
