@@ -28,6 +28,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Started by the server, to make the hardware safe if the server dies or freezes
+    #[command(hide = true)]
+    Guard,
     Bench(bench::Args),
     Check(Box<check::Args>),
     Convert(convert::Args),
@@ -43,6 +46,7 @@ enum Command {
 
 fn dispatch(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
+        Some(Command::Guard) => Ok(smarig_engine::guard::watch()?),
         Some(Command::Bench(args)) => bench::run(&args),
         Some(Command::Check(args)) => check::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),

@@ -8,5 +8,6 @@ mod first_run;
 mod lifecycle;
 mod queue;
 mod records;
+mod safety;
 mod set_up;
 mod support;
