@@ -4,8 +4,10 @@ mod backup;
 mod bench;
 mod check;
 mod convert;
+mod doctor;
 mod export;
 mod import;
+mod init;
 mod replay;
 mod report;
 mod rig_options;
@@ -31,6 +33,8 @@ enum Command {
     /// Started by the server, to make the hardware safe if the server dies or freezes
     #[command(hide = true)]
     Guard,
+    Init(init::Args),
+    Doctor(doctor::Args),
     Bench(bench::Args),
     Check(Box<check::Args>),
     Convert(convert::Args),
@@ -47,6 +51,8 @@ enum Command {
 fn dispatch(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Some(Command::Guard) => Ok(smarig_engine::guard::watch()?),
+        Some(Command::Init(args)) => init::run(&args),
+        Some(Command::Doctor(args)) => doctor::run(args),
         Some(Command::Bench(args)) => bench::run(&args),
         Some(Command::Check(args)) => check::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
