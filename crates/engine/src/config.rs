@@ -42,7 +42,7 @@ pub struct Frame {
     pub compliance: Compliance,
 }
 
-/// The wire in the clamps when the data folder is new.
+/// The wire in the clamps when the data folder is new, or this table has changed.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct WireConfig {

@@ -16,6 +16,9 @@ use super::compile::{Defaults, compile};
 use crate::wire::Scales;
 use crate::{Calibration, MountedWire, RigConfig};
 
+const MOST_CURVE_POINTS: usize = 2000;
+const MOST_CAMPAIGN_CURVE_POINTS: usize = 24_000;
+
 /// What the twin expects of a protocol.
 #[derive(Debug, Clone, Default, Serialize, ToSchema)]
 pub struct Prediction {
@@ -29,7 +32,7 @@ pub struct Prediction {
     pub peak_current_a: f64,
     pub peak_voltage_v: f64,
     pub peak_power_w: f64,
-    /// At most 2,000 points, in time order. Cycles that only repeat the one before are left out.
+    /// At most 2,000 points, fewer in a large campaign, in time order. Cycles that only repeat the one before are left out.
     pub curve: Vec<PredictedPoint>,
 }
 
@@ -85,12 +88,13 @@ impl Situation {
 
     /// Validates and dry-runs `protocol`, leaving out its first `cycles_done` cycles.
     pub fn check(&self, protocol: &Protocol, cycles_done: u32) -> Result<Cleared, InputError> {
-        self.check_with(&mut DryRun::new(self), protocol, cycles_done)
+        self.check_with(&mut DryRun::new(self, MOST_CURVE_POINTS), protocol, cycles_done)
     }
 
     /// Dry-runs the experiments one after the other. An error names the point.
     pub fn check_campaign(&self, experiments: &[Experiment]) -> Result<Vec<Prediction>, InputError> {
-        let mut dry_run = DryRun::new(self);
+        let most_curve_points = MOST_CAMPAIGN_CURVE_POINTS / experiments.len().max(1);
+        let mut dry_run = DryRun::new(self, most_curve_points.clamp(2, MOST_CURVE_POINTS));
         let check = |experiment: &Experiment| match self.check_with(&mut dry_run, &experiment.protocol, 0) {
             Ok(cleared) => Ok(cleared.prediction),
             Err(error) => Err(experiment.blame(&error)),

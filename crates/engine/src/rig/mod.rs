@@ -3,6 +3,7 @@
 mod commands;
 mod job;
 mod links;
+mod mode_watch;
 mod recording;
 mod reports;
 
@@ -237,7 +238,7 @@ impl Rig {
     fn take_sample(&mut self, point: &Aligned) {
         let mut sample = self.twin.sample(point, &self.scales);
         if let Some(recording) = self.job.as_mut().and_then(Job::recording_mut) {
-            recording.note_start(point, &self.twin.model, &mut self.outputs);
+            recording.note_twin(point, &self.twin.model, &mut self.outputs);
         }
         let fall = self.sudden_drop.add(&sample, self.scales.elastic_modulus_pa());
         let mut trips = Vec::new();

@@ -8,19 +8,17 @@ use std::time::Duration;
 use serde_json::{Map, Value};
 use smarig_analysis::{CycleKind, CycleTracker, FitTracker};
 use smarig_input::Time;
-use smarig_model::Hybrid;
+use smarig_model::{Edge, Hybrid};
 use smarig_protocol::{Purpose, Thinning};
-use smarig_record::{CycleMetrics, Event, Fit, Sample, Severity, TwinMode};
+use smarig_record::{CycleMetrics, Event, Fit, Sample, Severity};
 
 use super::Output;
+use super::mode_watch::ModeWatch;
 use crate::align::Aligned;
 use crate::safety::{Alarms, Fall};
 use crate::status::Notice;
 use crate::wire::Scales;
 use crate::{AlarmAction, Cleared, Record, RigConfig};
-
-/// Noise flips a resting twin between loading and unloading; only a mode that lasts this long is reported.
-const SHORTEST_MODE_S: f64 = 0.25;
 
 enum Mark {
     BeginCycle { cycle: u32, kind: CycleKind, repeats: u32 },
@@ -45,8 +43,7 @@ pub(super) struct Recording {
     thinning: Option<Thinning>,
     alarms: Alarms,
     gap_since_s: Option<f64>,
-    reported_mode: Option<TwinMode>,
-    mode_since: Option<(TwinMode, f64)>,
+    modes: ModeWatch,
 }
 
 impl Recording {
@@ -68,8 +65,7 @@ impl Recording {
             thinning: cleared.protocol.keep.map(|keep| Thinning::new(keep, cleared.cycles_done + 1)),
             alarms: Alarms::new(config.alarms, cleared.protocol.purpose != Purpose::Training),
             gap_since_s: None,
-            reported_mode: None,
-            mode_since: None,
+            modes: ModeWatch::default(),
         }
     }
 
@@ -97,11 +93,16 @@ impl Recording {
         self.end.get_or_insert(now);
     }
 
-    pub fn note_start(&mut self, point: &Aligned, twin: &Hybrid, outputs: &mut Vec<Output>) {
-        if point.tick >= self.first_tick && !std::mem::replace(&mut self.started, true) {
+    /// To be called with the twin at each grid point.
+    pub fn note_twin(&mut self, point: &Aligned, twin: &Hybrid, outputs: &mut Vec<Output>) {
+        if point.tick < self.first_tick || self.end.is_some_and(|end| self.started && point.at > end) {
+            return;
+        }
+        if !std::mem::replace(&mut self.started, true) {
             outputs
                 .push(Output::Record(Record::RunStarted { run_id: self.run_id, twin: twin.state().into() }));
         }
+        self.watch_mode(twin, self.time_s(point.at), outputs);
     }
 
     /// Gives the cycles that ended before `moment`. One that was cut short has no metrics.
@@ -160,7 +161,6 @@ impl Recording {
             );
         }
         self.watch_gap(!sample.stale.any(), sample.time_s, outputs);
-        self.watch_mode(sample, outputs);
 
         let alarms = if self.end.is_none() { self.alarms.add(sample, fall, scales) } else { Vec::new() };
         if let Some(thinning) = self.thinning.as_mut().filter(|_| !alarms.is_empty()) {
@@ -185,25 +185,17 @@ impl Recording {
         }
     }
 
-    fn watch_mode(&mut self, sample: &Sample, outputs: &mut Vec<Output>) {
-        let Some(mode) = sample.twin_mode else { return };
-        let since_s =
-            self.mode_since.filter(|&(last, _)| last == mode).map_or(sample.time_s, |(_, since_s)| since_s);
-        self.mode_since = Some((mode, since_s));
-        if sample.time_s - since_s >= SHORTEST_MODE_S
-            && let Some(from) = self.reported_mode.replace(mode).filter(|&from| from != mode)
-        {
-            let [from, to] = [from, mode].map(|mode| format!("{mode:?}").to_uppercase());
-            let message = format!("the twin went from {from} to {to}");
-            self.event(
-                outputs,
-                since_s,
-                Severity::Detail,
-                "twin_mode",
-                message,
-                [("from", from.into()), ("to", to.into())],
-            );
-        }
+    fn watch_mode(&mut self, twin: &Hybrid, time_s: f64, outputs: &mut Vec<Output>) {
+        let Some((edge, crossed_s)) = self.modes.add(&twin.output(), time_s) else { return };
+        let Edge { from, to } = edge;
+        let message = if from == to {
+            format!("the twin closed a minor loop in {to}")
+        } else {
+            format!("the twin went from {from} to {to}")
+        };
+        let details =
+            [("from", from.as_str().into()), ("to", to.as_str().into()), ("edge", edge.number().into())];
+        self.event(outputs, crossed_s, Severity::Detail, "twin_mode", message, details);
     }
 
     fn event<const N: usize>(

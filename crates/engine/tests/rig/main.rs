@@ -5,6 +5,7 @@
 mod alarms;
 mod chores;
 mod controls;
+mod drivers;
 mod harness;
 mod interlocks;
 mod preflight;

@@ -25,7 +25,13 @@ fn a_tensile_test_meets_its_set_points_and_misses_no_sample() {
         }
         assert!((85.0..99.9).contains(&end.fit.stress_percent.unwrap()), "{:?}", end.fit);
         assert!((log.samples.last().unwrap().time_s / prediction.duration_s - 1.0).abs() < 0.02);
-        assert!(log.codes(Severity::Detail).contains(&"twin_mode"));
+        let edges: Vec<_> =
+            log.events.iter().filter_map(|event| event.details.get("edge")?.as_u64()).collect();
+        assert_eq!(
+            edges.iter().filter(|&&edge| edge == 1).count(),
+            4,
+            "from loading to unloading: {edges:?}"
+        );
         assert_eq!(log.codes(Severity::Warning), [""; 0]);
     });
 }

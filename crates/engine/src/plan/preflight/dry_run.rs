@@ -9,7 +9,6 @@ use smarig_model::{Hybrid, Input, Output};
 use super::{PredictedPoint, Prediction, Situation};
 use crate::plan::{Action, Cursor, StepLabel};
 
-const MOST_CURVE_POINTS: usize = 2000;
 /// Bounds the time that one check, or one campaign's, can take.
 const MOST_MODEL_STEPS: usize = 3_000_000;
 const LONGEST_RUN_S: f64 = 366.0 * 86_400.0;
@@ -29,6 +28,7 @@ pub(super) struct DryRun<'a> {
     /// The first limit crossed in this step, at its worst value.
     breach: Option<Breach>,
     prediction: Prediction,
+    most_curve_points: usize,
     curve_stride: usize,
 }
 
@@ -48,7 +48,7 @@ struct Lap {
 }
 
 impl<'a> DryRun<'a> {
-    pub fn new(situation: &'a Situation) -> Self {
+    pub fn new(situation: &'a Situation, most_curve_points: usize) -> Self {
         Self {
             situation,
             twin: situation.twin.clone(),
@@ -58,6 +58,7 @@ impl<'a> DryRun<'a> {
             step: None,
             breach: None,
             prediction: Prediction::default(),
+            most_curve_points,
             curve_stride: 1,
         }
     }
@@ -237,7 +238,7 @@ impl<'a> DryRun<'a> {
 
     fn plot(&mut self, output: &Output) {
         let curve = &mut self.prediction.curve;
-        if curve.len() == MOST_CURVE_POINTS {
+        if curve.len() == self.most_curve_points {
             *curve = curve.iter().copied().step_by(2).collect();
             self.curve_stride *= 2;
         }
