@@ -4,7 +4,7 @@ use utoipa::ToSchema;
 use crate::Sample;
 
 macro_rules! channels {
-    ($($variant:ident $name:literal $unit:literal |$sample:ident| $value:expr;)*) => {
+    ($($variant:ident $name:tt $unit:literal |$sample:ident| $value:expr;)*) => {
         /// A quantity that varies along a run.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
         pub enum Channel {

@@ -165,9 +165,9 @@ impl CampaignReport {
 
 /// One hue, darker for a better fit, so that it reads in grey and to colour-blind eyes.
 fn heat_cell(percent: Option<f64>) -> Markup {
-    let shade =
-        percent.map(|percent| [50.0, 70.0, 80.0, 90.0, 95.0].iter().filter(|&&edge| percent >= edge).count());
-    html! { td class=[shade.map(|shade| format!("shade{shade}"))] { (fixed(percent, 1)) } }
+    // Cubed, because the differences that matter lie near the top.
+    let shade = percent.map(|percent| format!("--shade:{:.0}%", percent.powi(3) / 1e4));
+    html! { td style=[shade] { (fixed(percent, 1)) } }
 }
 
 fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {

@@ -86,10 +86,21 @@ struct Scale {
     pixels: [f64; 2],
 }
 
+#[derive(Clone, Copy)]
+struct Manner {
+    /// The least distance between ticks.
+    tick_pixels: f64,
+    least_step: f64,
+    /// The least span, as a share of the values. Noise on a constant would otherwise fill the plot.
+    least_share: f64,
+    /// Free space at each end, as a share of the span.
+    margin: f64,
+}
+
 impl Scale {
-    fn new([low, high]: [f64; 2], pixels: [f64; 2], tick_pixels: f64, least_step: f64, margin: f64) -> Self {
-        // A constant, or noise far below it, would otherwise fill the plot.
-        let least_span = (1e-3 * low.abs().max(high.abs())).max(least_step);
+    fn new([low, high]: [f64; 2], pixels: [f64; 2], manner: Manner) -> Self {
+        let Manner { tick_pixels, least_step, least_share, margin } = manner;
+        let least_span = (least_share * low.abs().max(high.abs())).max(least_step);
         let span = if high - low > least_span {
             high - low
         } else if least_span > 1e-12 {
@@ -152,18 +163,22 @@ impl Plot {
         };
         let small = self.size == Size::Thumbnail;
         let [width, height] = self.size.pixels();
-        let (left, right, top, bottom) = if small { (28.0, 4.0, 4.0, 16.0) } else { (56.0, 12.0, 6.0, 38.0) };
+        let (left, right, top, bottom) = if small { (28.0, 4.0, 4.0, 16.0) } else { (62.0, 12.0, 6.0, 38.0) };
         let (right, bottom) = (width - right, height - bottom);
         let range = |axis: usize| [low[axis], high[axis]].map(|value| self.axes[axis].unit.convert(value));
-        let x_margin = if self.size == Size::Full { 0.0 } else { 0.03 };
-        let x = Scale::new(
-            range(0),
-            [left, right],
-            if small { 26.0 } else { 44.0 },
-            f64::from(u8::from(self.counts)),
-            x_margin,
-        );
-        let y = Scale::new(range(1), [bottom, top], if small { 20.0 } else { 24.0 }, 0.0, 0.05);
+        let across = Manner {
+            tick_pixels: if small { 26.0 } else { 44.0 },
+            least_step: if self.counts { 1.0 } else { 0.0 },
+            least_share: 1e-9,
+            margin: if self.size == Size::Full { 0.0 } else { 0.03 },
+        };
+        let up = Manner {
+            tick_pixels: if small { 20.0 } else { 24.0 },
+            least_step: 0.0,
+            least_share: 0.02,
+            margin: 0.05,
+        };
+        let (x, y) = (Scale::new(range(0), [left, right], across), Scale::new(range(1), [bottom, top], up));
         let [x_label, y_label] = self.axes.map(Axis::label);
         html! {
             figure.small[small] {

@@ -50,10 +50,10 @@ impl RunReport {
                 ("Duration", Some(numbers::duration(run.duration_s))),
                 ("Samples", Some(numbers::count(run.sample_count))),
             ]))
-            @if let Some(reason) = &run.end_reason { p.remark { strong { "Why it ended. " } (reason) } }
-            @if !run.notes.is_empty() { p.remark { strong { "Notes. " } (run.notes) } }
+            @if let Some(reason) = &run.end_reason { p.remark { strong { "Why it ended: " } (reason) } }
+            @if !run.notes.is_empty() { p.remark { strong { "Notes: " } (run.notes) } }
             @if run.thinned_sample_count > 0 {
-                p.remark { strong { "Thinned. " } "Only chosen cycles kept their samples. Every cycle kept its metrics." }
+                p.remark { strong { "Thinned: " } "only chosen cycles kept their samples, but all kept their metrics." }
             }
             @if let Some(ends) = &self.first_and_last {
                 (section("First against last cycle", figures::first_and_last(ends, constant_force)))

@@ -13,30 +13,28 @@ use crate::export::Provenance;
 
 const MAX_SETTINGS: usize = 200;
 
-/// Files hold bare SI numbers. A key that ends in one of these is shown with its unit; the first match counts.
-const UNITS: [(&str, Unit); 21] = [
-    ("strain_rate", unit("/s", 1.0)),
-    ("sample_rate", unit("Hz", 1.0)),
-    ("strain", PERCENT),
-    ("strains", PERCENT),
-    ("tolerance", PERCENT),
-    ("power", MILLIWATT),
-    ("force", NEWTON),
-    ("stress", MEGAPASCAL),
-    ("modulus", unit("GPa", 1e-9)),
-    ("duration", SECOND),
-    ("settle", SECOND),
-    ("period", SECOND),
-    ("temperature", CELSIUS),
-    ("diameter", MICROMETRE),
-    ("length", MILLIMETRE),
-    ("distance", MILLIMETRE),
-    ("position", MILLIMETRE),
-    ("max_speed", unit("mm/s", 1e3)),
-    ("current", unit("mA", 1e3)),
-    ("voltage", unit("V", 1.0)),
-    ("compliance", unit("µm/N", 1e6)),
-];
+/// Files hold bare SI numbers. Only keys known by their whole name get a unit: a wrong one is worse than none.
+fn unit_of(key: &str) -> Option<Unit> {
+    Some(match key.trim_start_matches("max_").trim_start_matches("min_") {
+        "strain" | "strains" | "peak_strain" | "base_strain" | "transformation_strain" | "tolerance" => {
+            PERCENT
+        }
+        "strain_rate" => unit("/s", 1.0),
+        "sample_rate" => unit("Hz", 1.0),
+        "power" | "low_power" | "high_power" => MILLIWATT,
+        "force" => NEWTON,
+        "stress" => MEGAPASCAL,
+        "austenite_modulus" | "martensite_modulus" => unit("GPa", 1e-9),
+        "duration" | "settle" | "period" | "timeout" | "latency" => SECOND,
+        "temperature" | "ambient_temperature" | "reference_temperature" => CELSIUS,
+        "diameter" => MICROMETRE,
+        "length" | "clamp_distance" | "position" => MILLIMETRE,
+        "current" => unit("mA", 1e3),
+        "voltage" => unit("V", 1.0),
+        "compliance" => unit("µm/N", 1e6),
+        _ => return None,
+    })
+}
 
 fn words(key: &str) -> String {
     key.replace('_', " ")
@@ -44,13 +42,11 @@ fn words(key: &str) -> String {
 
 fn setting(key: &str, value: &Value) -> String {
     match value {
-        Value::Number(number) => {
-            match UNITS.iter().find(|(ending, _)| key.ends_with(ending)).zip(number.as_f64()) {
-                Some(((_, unit), si)) => unit.show(si),
-                None if number.is_f64() => significant(number.as_f64().unwrap_or_default()),
-                None => number.to_string(),
-            }
-        }
+        Value::Number(number) => match unit_of(key).zip(number.as_f64()) {
+            Some((unit, si)) => unit.show(si),
+            None if number.is_f64() => significant(number.as_f64().unwrap_or_default()),
+            None => number.to_string(),
+        },
         Value::String(text) => text.clone(),
         Value::Bool(flag) => if *flag { "yes" } else { "no" }.into(),
         Value::Array(items) => items.iter().map(|item| setting(key, item)).collect::<Vec<_>>().join(", "),
@@ -180,7 +176,7 @@ pub(super) fn appendix(source: &Provenance) -> Markup {
     let files = [("Source", &inputs.source), ("Rig", &inputs.rig), ("Material", &inputs.material)];
     html! {
         @if files.iter().any(|(_, file)| file.is_object()) {
-            p.quiet { "A number without a unit is in SI units." }
+            p.quiet { "A number without a unit is in SI units. A Parquet export holds these inputs to their last digit." }
             @for (title, file) in files { (listing(title, file)) }
         }
     }

@@ -2,6 +2,8 @@
 
 mod export;
 mod report;
+#[cfg(test)]
+mod tests;
 
 use smarig_exchange::export::{ExportError, Provenance};
 use smarig_store::{Store, StoreError};

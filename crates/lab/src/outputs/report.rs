@@ -9,6 +9,8 @@ const THUMBNAIL_POINTS: usize = 500;
 const MAX_THUMBNAILS: usize = 100;
 const TREND_CYCLES: u32 = 500;
 const MAX_EVENTS: u32 = 60;
+/// When each step started is listed only for a short protocol.
+const MAX_STEP_EVENTS: u64 = 20;
 
 /// A whole HTML page. Its size is bounded, however long the run.
 pub async fn report(store: &Store, subject: Subject) -> Result<String, OutputError> {
@@ -51,12 +53,18 @@ async fn of_run(store: &Store, id: i64) -> Result<RunReport, StoreError> {
         campaign,
         continues,
         trace: store.trace(id, Span::default(), TRACE_CHANNELS, PLOT_POINTS).await?,
-        loops: store.loops(id, Span::default(), LOOP_CHANNELS, PLOT_POINTS).await?,
+        loops: store.loops(id, cycling(store, id).await?, LOOP_CHANNELS, PLOT_POINTS).await?,
         cycles: cycles.into_iter().map(|(_, metrics)| metrics).collect(),
         first_and_last,
         events: notable_events(store, id).await?,
         source,
     })
+}
+
+/// From the first cycle on: the reset and the settling before it belong to no loop.
+async fn cycling(store: &Store, run_id: i64) -> Result<Span, StoreError> {
+    let first = store.cycles(run_id, Paging { offset: 0, limit: 1 }).await?.items.pop();
+    Ok(Span { from_s: first.map(|first| first.start_time_s), to_s: None })
 }
 
 async fn earlier_attempts(store: &Store, run: &Run) -> Result<Vec<Run>, StoreError> {
@@ -89,6 +97,13 @@ async fn notable_events(store: &Store, run_id: i64) -> Result<Page<LoggedEvent>,
             .extend(found.items.into_iter().filter(|logged| logged.event.severity == severity).take(room));
         notable.total = found.total;
     }
+    let steps =
+        EventFilter { run_id: Some(run_id), code: Some("step_started".into()), ..EventFilter::default() };
+    let steps = store.events(&steps, Paging::default()).await?;
+    if steps.total <= MAX_STEP_EVENTS {
+        let routine = steps.items.into_iter().filter(|logged| logged.event.severity == Severity::Detail);
+        notable.items.extend(routine.inspect(|_| notable.total += 1));
+    }
     notable.items.sort_by_key(|logged| logged.id);
     Ok(notable)
 }
@@ -105,7 +120,10 @@ async fn of_campaign(store: &Store, id: i64) -> Result<CampaignReport, StoreErro
         rows.iter().filter_map(|row| Some((row.point_index, row.run_id?))).take(MAX_THUMBNAILS)
     {
         let channels = [Channel::Strain, Channel::Stress];
-        loops.push((point_index, store.loops(run_id, Span::default(), &channels, THUMBNAIL_POINTS).await?));
+        loops.push((
+            point_index,
+            store.loops(run_id, cycling(store, run_id).await?, &channels, THUMBNAIL_POINTS).await?,
+        ));
     }
     let (mut setups, mut specimens) = (Vec::new(), std::collections::HashSet::new());
     let mut events = Page { items: Vec::new(), total: 0 };

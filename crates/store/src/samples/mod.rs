@@ -9,8 +9,8 @@ use std::ops::RangeInclusive;
 use std::sync::{Arc, LazyLock};
 
 use smarig_record::Sample;
-use sqlx::sqlite::SqliteArguments;
 use sqlx::query::Query;
+use sqlx::sqlite::SqliteArguments;
 use sqlx::{Arguments, AssertSqlSafe, Sqlite, SqliteConnection, SqliteExecutor};
 
 pub use outline::MAX_OUTLINE_POINTS;
@@ -76,7 +76,10 @@ struct Intake {
 
 impl Intake {
     /// Takes as many samples off the front as one statement inserts.
-    fn next_insert(&mut self, samples: &mut &[Sample]) -> Result<Option<Query<'static, Sqlite, SqliteArguments>>> {
+    fn next_insert(
+        &mut self,
+        samples: &mut &[Sample],
+    ) -> Result<Option<Query<'static, Sqlite, SqliteArguments>>> {
         let Some(power) = samples.len().checked_ilog2() else { return Ok(None) };
         let power = (power as usize).min(INSERTS.len() - 1);
         let chunk;
@@ -147,7 +150,10 @@ pub(crate) async fn append(db: &mut SqliteConnection, run_id: i64, mut samples: 
             peak_strain = coalesce(max(peak_strain, ?4), peak_strain, ?4),
             peak_stress_pa = coalesce(max(peak_stress_pa, ?5), peak_stress_pa, ?5)
         WHERE id = ?1";
-    sql!(count, run_id, added, intake.last_time_s, intake.peak_strain, intake.peak_stress_pa).execute(db).await.map(drop)
+    sql!(count, run_id, added, intake.last_time_s, intake.peak_strain, intake.peak_stress_pa)
+        .execute(db)
+        .await
+        .map(drop)
 }
 
 impl Store {

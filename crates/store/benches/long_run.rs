@@ -1,12 +1,16 @@
-//! How long any zoom of a 10-million-sample run takes, and how long deleting it holds up a recording.
+//! A 10-million-sample run: how long any zoom takes, how much memory its export needs, and how long
+//! deleting it holds up a recording.
 //!
-//!     cargo bench -p smarig-store --bench zoom
+//!     SMARIG_BIN=$PWD/target/release/smarig cargo bench -p smarig-store --bench long_run
 
 #![allow(clippy::unwrap_used)]
 
 #[path = "../tests/store/signal.rs"]
 mod signal;
 
+use std::io::Read;
+use std::path::Path;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use smarig_record::{Channel, RunStatus};
@@ -33,6 +37,38 @@ fn summarise(what: &str, mut times: Vec<(Duration, String)>) {
     println!("{what:<44} median {:>7.1?}   worst {worst:>7.1?} {at}", times[times.len() / 2].0);
 }
 
+/// The time that this process's threads have spent on a core. Unlike the clock, other programs do not add to it.
+fn cpu_time() -> Duration {
+    let threads = std::fs::read_dir("/proc/self/task").unwrap();
+    let stats =
+        threads.filter_map(|thread| std::fs::read_to_string(thread.ok()?.path().join("schedstat")).ok());
+    Duration::from_nanos(stats.filter_map(|stat| stat.split(' ').next()?.parse::<u64>().ok()).sum())
+}
+
+fn peak_memory_mb(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    Some(status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
+}
+
+fn measure_export(smarig: &Path, dir: &Path, format: &str, samples: u64) {
+    let (started, to_s) = (Instant::now(), (samples as f64 / signal::RATE_HZ).to_string());
+    let mut export = Command::new(smarig);
+    export.args(["export", "1", "--format", format, "--to", &to_s, "--data"]).arg(dir);
+    let mut export = export.stdout(Stdio::piped()).spawn().unwrap();
+    let (mut file, mut bytes, mut peak_mb) = (export.stdout.take().unwrap(), 0, 0.0);
+    while let read @ 1.. = std::io::copy(&mut file.by_ref().take(1 << 18), &mut std::io::sink()).unwrap() {
+        bytes += read;
+        peak_mb = peak_memory_mb(export.id()).unwrap_or(peak_mb);
+    }
+    assert!(export.wait().unwrap().success());
+    let what = format!("export of {samples} samples as {format}");
+    println!(
+        "{what:<44} {:>5} MB in {:>6.1?}, peak memory {peak_mb:.1} MB",
+        bytes / 1_000_000,
+        started.elapsed()
+    );
+}
+
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
     let dir = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
@@ -50,19 +86,32 @@ async fn main() {
         (true, LOOP_CHANNELS, 4000),
         (true, Channel::ALL, MAX_OUTLINE_POINTS),
     ] {
-        let mut times = Vec::new();
+        let (mut times, mut cpu_times) = (Vec::new(), Vec::new());
         for span in spans() {
-            let started = Instant::now();
+            let (cpu_before, started) = (cpu_time(), Instant::now());
             let outline = match as_loops {
                 true => store.loops(id, span, channels, points).await,
                 false => store.trace(id, span, channels, points).await,
             };
             let width = (span.to_s.unwrap() - span.from_s.unwrap()) * signal::RATE_HZ;
             times.push((started.elapsed(), format!("at {width:.0} samples")));
+            cpu_times.push((cpu_time().saturating_sub(cpu_before), format!("at {width:.0} samples")));
             assert!((1..=points).contains(&outline.unwrap().samples.len()));
         }
         let kind = if as_loops { "loops" } else { "trace" };
         summarise(&format!("{kind}, {} channels, {points} points", channels.len()), times);
+        summarise("  in CPU time", cpu_times);
+    }
+
+    match std::env::var_os("SMARIG_BIN") {
+        Some(smarig) => {
+            for (format, samples) in
+                ["csv", "parquet"].into_iter().flat_map(|format| [(format, SAMPLES / 10), (format, SAMPLES)])
+            {
+                measure_export(smarig.as_ref(), dir.path(), format, samples);
+            }
+        }
+        None => println!("exports were not measured: set SMARIG_BIN to the absolute path of a release build"),
     }
 
     let recording = store.start_run(signal::new_run("beside")).await.unwrap().id;
