@@ -62,7 +62,7 @@ impl Drop for Bench {
 fn a_healthy_rig_is_identified_and_measured_without_moving_or_heating() {
     let bench = Bench::start(&[]);
     let parts =
-        ["Aerotech Ensemble", "streams", "MODEL 2400", "round trip", "output off", "No trouble found"];
+        ["Aerotech controller", "streams", "MODEL 2400", "round trip", "output off", "No trouble found"];
     assert_outcome(bench.run("doctor --config rig.toml --log-serial serial.log"), true, &parts);
     let log = bench.read("serial.log");
     let mut sent: Vec<&str> = log.lines().filter_map(|line| Some(line.split_once(" > ")?.1)).collect();

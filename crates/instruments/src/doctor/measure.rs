@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use smarig_input::{Force, Length};
-
 use super::search::Greeted;
 use super::{Finding, Severity};
 use crate::error::Result;
@@ -45,7 +43,7 @@ impl Tally {
                 let state = drive.read(link).await.map(|reading| {
                     let moving = reading.moving.then(|| left_alone(crate::drive::MOVING.into()));
                     self.trouble = reading.fault.map(|fault| format!("drive fault: {fault}")).or(moving);
-                    format!("position {}", Length(reading.position_m))
+                    format!("position {:.4} mm", 1e3 * reading.position_m)
                 });
                 self.add(state)
             }
@@ -61,7 +59,7 @@ impl Tally {
                 if let Err(error) = cell.read(link, &mut forces_n).await {
                     forces_n.push(Err(error));
                 }
-                let describe = |force_n| format!("force {}, not tared", Force(force_n));
+                let describe = |force_n| format!("force {force_n:.4} N, not tared");
                 forces_n.into_iter().try_for_each(|force_n| self.add(force_n.map(describe)))
             }
         }

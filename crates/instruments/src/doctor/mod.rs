@@ -90,9 +90,7 @@ fn explain(error: &DeviceError) -> Vec<Finding> {
     let advice = match error {
         DeviceError::InUse { port } => holder_advice(port),
         DeviceError::NoPermission { port } => Some(permission_advice(port)),
-        DeviceError::Missing { .. } => {
-            Some("`smarig doctor` without --config lists the ports that exist".into())
-        }
+        DeviceError::Missing { .. } => Some("use one of the ports that `smarig doctor` lists".into()),
         _ => None,
     };
     [Severity::Trouble.says(error.to_string())]

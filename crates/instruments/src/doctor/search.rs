@@ -109,5 +109,7 @@ fn with_driver(role: Role, driver: &str) -> DeviceConfigs {
     let mut drivers = ["aerotech", "futek_text", "korad"];
     drivers[role as usize] = driver;
     let tables = Role::ALL.map(|role| format!("{}.driver = \"{}\"\n", role.table(), drivers[role as usize]));
-    smarig_input::from_toml(&tables.concat()).expect("every key but `driver` has a default")
+    // This dialect sets nothing up, and its line ending suits the others too.
+    let dialect = if driver == "scpi" { "power.dialect = \"rigol\"" } else { "" };
+    smarig_input::from_toml(&(tables.concat() + dialect)).expect("every key but `driver` has a default")
 }

@@ -230,7 +230,7 @@ impl Instrument for Aerotech {
                 "replies have no line end; tick \"Always Send EOS\" in the controller's CommandSetup";
             return Err(DeviceError::Refused(advice.into()));
         }
-        Ok(format!("Aerotech {:?}, firmware {}", self.config.model, version?))
+        Ok(format!("Aerotech controller, firmware {}", version?))
     }
 
     async fn activity(&mut self, link: &mut Link) -> Result<Option<String>> {

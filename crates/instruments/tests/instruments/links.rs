@@ -93,6 +93,24 @@ fn a_late_reply_is_never_a_reading() {
     }
 }
 
+/// As in a rig, where the silence trips an interlock while the reply is still on its way.
+#[test]
+fn a_late_reply_is_not_taken_for_the_read_back_of_the_safe_state() {
+    for (kind, delay_ms) in
+        actuators().flat_map(|kind| (600..3000).step_by(130).map(move |delay| (kind, delay)))
+    {
+        with_rig(kind, "", |mut rig| async move {
+            rig.start().await;
+            rig.peer().delay(kind.value_cue(), ms(delay_ms));
+            rig.watch(ms(400)).await;
+            rig.devices().make_safe();
+            let seen = rig.watch(ms(delay_ms + 3000)).await;
+            seen.assert_truthful(kind);
+            assert_eq!(seen.safe_count(), 1);
+        });
+    }
+}
+
 /// The first marker's answer is still on its way when a later reading times out.
 #[test]
 fn a_leftover_marker_does_not_let_a_late_reply_through() {

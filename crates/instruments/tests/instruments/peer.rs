@@ -84,6 +84,9 @@ impl Peer {
 
     fn hear(&mut self, bytes: &[u8], now: Duration) {
         self.partial.extend(bytes);
+        if self.kind == Kind::Rigol && self.partial.ends_with(b"\n") && !self.partial.ends_with(b"\r\n") {
+            self.partial.clear();
+        }
         while let Some(command) = self.kind.take_command(&mut self.partial) {
             if let Some(reply) = self.kind.answer(&command, &mut self.state, now) {
                 self.say(&command, reply, now);

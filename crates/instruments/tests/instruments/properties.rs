@@ -29,8 +29,6 @@ proptest! {
             let damages = damages.clone();
             with_rig(kind, "", |mut rig| async move {
                 if from_the_start { rig.spawn() } else { rig.start().await }
-                // The others would only use up time.
-                Role::ALL.into_iter().for_each(|role| rig.peer_of(role).plugged = role == rig.role);
                 for (start, length, bytes) in damages {
                     rig.peer().edit("", move |reply| {
                         let start = if length == 99 { 0 } else { start % reply.len() };

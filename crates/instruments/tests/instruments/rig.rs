@@ -46,6 +46,10 @@ pub fn with_rig<F: Future<Output = ()> + Send + 'static>(
     let configs: DeviceConfigs = smarig_input::from_toml(&tables.concat()).unwrap();
     configs.validate().unwrap();
     let peers = Peers { all: kinds.map(|kind| Arc::new(Mutex::new(Peer::new(kind)))), clock: clock.clone() };
+    // The other two would only use up time. A test that needs one plugs it in.
+    for (other, peer) in Role::ALL.into_iter().zip(&peers.all) {
+        peer.lock().unwrap().plugged = other == role;
+    }
     let rig = Rig { role, clock: clock.clone(), configs, peers: Arc::new(peers), running: None };
     clock.block_on(test(rig)).unwrap();
 }

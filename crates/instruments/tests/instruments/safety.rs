@@ -99,8 +99,8 @@ fn an_ignored_safe_command_is_repeated() {
 fn a_dead_device_does_not_delay_the_other() {
     for (kind, dead) in [(Kind::Keithley, Role::Drive), (Kind::Aerotech, Role::Power)] {
         with_rig(kind, "", |mut rig| async move {
+            rig.peer_of(dead).plugged = true;
             rig.peer_of(dead).jammed = true;
-            rig.peer_of(Role::LoadCell).plugged = false;
             rig.start().await;
             assert_stops_at_once(&mut rig).await;
             assert_eq!(rig.watch(ms(0)).await.safe_count(), 1);
@@ -112,7 +112,7 @@ fn a_dead_device_does_not_delay_the_other() {
 fn a_reader_that_has_stopped_neither_delays_nor_misses_safe() {
     with_rig(Kind::Keithley, "", |mut rig| async move {
         rig.start().await;
-        rig.clock.sleep(ms(60_000)).await;
+        rig.clock.sleep(ms(200_000)).await;
         assert_stops_at_once(&mut rig).await;
         assert_eq!(rig.watch(ms(0)).await.safe_count(), 1);
         assert!(rig.devices().health(Role::Power).dropped > 0);
