@@ -219,3 +219,28 @@ fn a_constant_force_test_gets_its_stroke() {
     assert!((strokes[1] - 0.04).abs() < 1e-9, "{strokes:?}");
     assert!(folder.refusal(&["replay", "1", "--model", "mas"]).contains("strain"));
 }
+
+#[test]
+fn a_run_of_the_rig_replays_and_comes_back_from_its_export() {
+    let folder = Folder::new();
+    let triangle =
+        "kind = 'triangle'\npeak_strain = '3 %'\nstrain_rate = '1e-2 /s'\npower = '410 mW'\ncycles = 2";
+    folder.write(
+        "test.toml",
+        format!("name = 'two loops'\n[[steps]]\nkind = 'reset'\n[[steps]]\n{triangle}\n"),
+    );
+    let original = folder.new_run(&["run", "test.toml", "--speed", "max"]);
+    let id = original["id"].to_string();
+
+    let replayed = folder.new_run(&["replay", &id]);
+    assert!((stress_fit(&replayed) - stress_fit(&original)).abs() < 1e-3, "{replayed}\n{original}");
+
+    let export = folder.text(&["export", &id]);
+    folder.write("exported.csv", &export);
+    let copy = folder.new_run(&["import", "exported.csv"]);
+    assert!(samples_of(&folder.text(&["export", &copy["id"].to_string()])) == samples_of(&export));
+    assert!((stress_fit(&copy) - stress_fit(&original)).abs() < 1e-3, "{copy}\n{original}");
+    for run in [&replayed, &copy] {
+        assert!(run["simulated"] == true && run["cycle_count"] == 2, "{run}");
+    }
+}

@@ -209,6 +209,11 @@ impl<'a> Candidate<'a> {
         usable.then_some(Self { column, channel, suitability, notation })
     }
 
+    /// An amplifier's spare input: a unit, no telling name, and no signal.
+    fn is_idle(&self) -> bool {
+        !self.suitability.by_name && self.column.cells.iter().all(|cell| any_number(cell) == Some(0.0))
+    }
+
     /// A column whose unit is of another kind, such as a load cell's volts, comes after all others.
     fn rank(&self) -> (bool, bool, bool, Suitability, bool) {
         // The best column is not passed over just because its unit is missing: that is refused instead.
@@ -256,6 +261,15 @@ fn best(
                 other.column.title()
             ));
         }
+    }
+    let (idle, measured): (Vec<&Candidate>, Vec<&Candidate>) =
+        measured.iter().partition(|found| measured.len() > 1 && found.is_idle());
+    for other in idle {
+        let number = other.column.place + 1;
+        reading.note(format!(
+            "{} was not used, as it starts with nothing but zeros; --column {channel}={number} uses it",
+            other.column.title()
+        ));
     }
     let Some(top) = measured.iter().map(|found| found.rank()).max() else { return Ok(None) };
     let (equals, lesser): (Vec<&Candidate>, Vec<&Candidate>) =

@@ -32,27 +32,27 @@ pub(super) const NAMES: &[(Channel, Directness, &str)] = &[
     (
         Force,
         Ordinary,
-        "force load tension loadcell kraft standardkraft prufkraft pruefkraft *kraft last belastung charge effort fuerza \
+        "force kraftaufnehmer load tension loadcell kraft standardkraft prufkraft pruefkraft *kraft last belastung charge effort fuerza \
          carga forza carico forca kracht sila kuvvet yuk voima сила нагрузка усилие 試験力 荷重 力 试验力 载荷 负荷 \
          負荷 力值 하중 힘",
     ),
     (
         Displacement,
         Specimen,
-        "extensometer extension elongation standardweg *verlangerung verlaengerung langenanderung allongement \
+        "extensometer clip extension elongation standardweg *verlangerung verlaengerung langenanderung allongement \
          alargamiento allungamento alongamento estensione uzama wydluzenie удлинение 伸び 伸び計 伸长 变形 引伸计",
     ),
     (
         Displacement,
         Ordinary,
-        "displacement disp displ travel deflection deformation distance ext lvdt weg *weg verschiebung verformung \
+        "displacement wegaufnehmer disp displ travel deflection deformation distance ext lvdt weg *weg verschiebung verformung \
          dehnung deplacement desplazamiento spostamento deslocamento verplaatsing przemieszczenie перемещение \
          変位 位移 변위",
     ),
     (
         Displacement,
         Machine,
-        "crosshead xhead stroke position pos actuator encoder travers* *hub kolben* course carrera posicion corsa \
+        "crosshead maschine xhead stroke position pos actuator encoder travers* *hub kolben* course carrera posicion corsa \
          posizione ход ストローク 位置 行程",
     ),
     (
@@ -121,7 +121,7 @@ pub(super) const NOT_MEASURED: &[(&str, &str)] = &[
     (
         "",
         "residual error rate speed velocity *geschwindigkeit vitesse modulus *modul stiffness energy work arbeit \
-         torque moment pressure pressao druck humidity rh *feuchte* width thickness diameter radius area length \
+         torque *moment pressure pressao druck humidity rh *feuchte* width thickness diameter radius area length \
          *lange *breite *dicke durchmesser weight mass flow fraction phase percentage progress duty stale \
          acceleration frequency interval dt 速度 弾性率 湿度",
     ),

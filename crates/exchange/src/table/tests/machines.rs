@@ -109,6 +109,14 @@ fn a_force_gauge_log_with_units_in_its_cells() {
 }
 
 #[test]
+fn an_amplifier_with_spare_inputs() {
+    let file = "Probe;A;B\nMaschine [mm]\tKraft [N]\tClip-Gauge [mm]\tCH 5 [°C]\tCH 6 [°C]\tZeit [s]\tKanal 10\n\
+        0\t1.5\t0\t0\t0\t0\t0\n2\t2.25\t0.8\t0\t0\t0.5\t0\n";
+    assert_eq!(converted(file), TWO_ROWS);
+    assert_noted(file, "{}", "--column temperature=5");
+}
+
+#[test]
 fn a_thermal_analyser_with_a_list_of_signals() {
     let file = b"CLOSED\r\nSize\t10.0\t0.5\tmm\r\nNsig\t4\r\nSig1\tTime (min)\r\nSig2\tTemperature (\xf8C)\r\nSig3\tStatic Force (N)\r\n\
         Sig4\tStorage Modulus (MPa)\r\nStartOfData\r\n0.5\t25\t1.5\t900\r\n-1\t0\t0\t0\r\n1\t26\t2\t901\r\n";
