@@ -2,7 +2,9 @@
 
 mod backup;
 mod bench;
+mod calibrate;
 mod check;
+mod compare;
 mod convert;
 mod doctor;
 mod export;
@@ -36,7 +38,9 @@ enum Command {
     Init(init::Args),
     Doctor(doctor::Args),
     Bench(bench::Args),
+    Calibrate(Box<calibrate::Args>),
     Check(Box<check::Args>),
+    Compare(compare::Args),
     Convert(convert::Args),
     Import(Box<import::Args>),
     Replay(replay::Args),
@@ -54,7 +58,9 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
         Some(Command::Init(args)) => init::run(&args),
         Some(Command::Doctor(args)) => doctor::run(args),
         Some(Command::Bench(args)) => bench::run(&args),
+        Some(Command::Calibrate(args)) => calibrate::run(*args),
         Some(Command::Check(args)) => check::run(&args),
+        Some(Command::Compare(args)) => compare::run(args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Import(args)) => import::run(*args),
         Some(Command::Replay(args)) => replay::run(args),

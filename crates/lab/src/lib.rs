@@ -8,6 +8,7 @@ mod check;
 mod claim;
 mod disk;
 mod error;
+pub mod fitting;
 pub mod imports;
 mod lab;
 mod news;

@@ -3,6 +3,7 @@
 mod certainty;
 mod constraints;
 mod coordinates;
+mod curves;
 mod dataset;
 mod electrical;
 mod least_squares;
@@ -22,6 +23,7 @@ use smarig_model::{InputError, Material};
 use utoipa::ToSchema;
 
 pub use constraints::Constraints;
+pub use curves::{CurvePoint, Predicted};
 pub use dataset::{Dataset, MAX_DATASET_ROWS, Recording};
 pub use monitor::{Monitor, Progress, Stage};
 pub use score::Score;

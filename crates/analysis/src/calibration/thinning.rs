@@ -16,6 +16,8 @@ const SCATTER_LAG: usize = 4;
 pub(super) struct Thinned<'a> {
     pub dataset: &'a Dataset,
     pub rows: Vec<Row>,
+    /// Where each is among the dataset's.
+    pub places: Vec<usize>,
     /// How many of the dataset's fitted rows each stands for.
     pub weights: Vec<f64>,
 }
@@ -55,7 +57,7 @@ impl<'a> Thinned<'a> {
                 0.0
             }
         });
-        Self { dataset, rows: rows.collect(), weights: weights.collect() }
+        Self { dataset, rows: rows.collect(), weights: weights.collect(), places: kept }
     }
 
     /// Strain travelled a second; zero for a dataset in which time plays no part.

@@ -2,6 +2,7 @@
 
 use smarig_analysis::Control;
 use smarig_analysis::calibration::{Calibration, Dataset};
+use smarig_model::Material;
 
 use crate::support::{
     ACTUATOR, Experiment, Noise, SUPERELASTIC, calibrated, other_lot, triangle, untimed, wire,
@@ -34,6 +35,15 @@ fn thermal_cycles_with_arbitrary_strain_zeros() {
     let result = calibrated(&fitted, &[ACTUATOR.thermally_cycled(200e6, (420.0, 280.0), 0.03)]);
     assert_all_fit(&result, Control::Stress, 97.0);
     assert!((result.datasets[2].after.strain_offset.unwrap() - 0.03).abs() < 2e-3);
+
+    let curves = fitted[0].curves(&Material::paper(), &result.material).unwrap();
+    assert_eq!(curves.len(), fitted[0].row_count());
+    assert!(
+        curves
+            .iter()
+            .all(|point| (point.after.strain - point.strain).abs() < 2e-3 && point.temperature_k.is_some())
+    );
+    assert!(curves.iter().any(|point| (point.before.strain - point.strain).abs() > 5e-3));
 }
 
 #[test]

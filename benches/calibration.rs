@@ -1,0 +1,114 @@
+//! Calibration and the observer on a virtual bench whose wire is 10 to 20 % off, through the real binary.
+//!
+//!     cargo bench --bench calibration [-- SEED…]
+//!
+//! With SMARIG_LAB_DATA set, it also fits the measured NiTiCo cycles in that folder.
+#![allow(clippy::unwrap_used)]
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use serde_json::Value;
+
+const CAMPAIGN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/rig-config/campaigns/paper-60.toml");
+const LEAST_PEAK_PA: f64 = 50e6;
+const LEAST_HEATING_W: f64 = 0.1;
+
+fn smarig(folder: &Path, args: &[&str]) -> String {
+    let output = Command::new(env!("CARGO_BIN_EXE_smarig")).args(args).current_dir(folder).output().unwrap();
+    assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn result(folder: &Path, args: &[&str]) -> Value {
+    serde_json::from_str(smarig(folder, args).lines().last().unwrap()).unwrap()
+}
+
+fn main() {
+    let seeds: Vec<String> = std::env::args().filter(|arg| arg.parse::<u64>().is_ok()).collect();
+    for seed in if seeds.is_empty() { vec!["1".into()] } else { seeds } {
+        on_the_bench(&seed);
+    }
+    if let Some(data) = std::env::var_os("SMARIG_LAB_DATA") {
+        on_measured_cycles(&std::path::absolute(data).unwrap().join("sma-react-isobaric"));
+    }
+}
+
+fn on_the_bench(seed: &str) {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    let campaign =
+        result(folder, &["run", CAMPAIGN, "--speed", "max", "--bench-spread", "20 %", "--bench-seed", seed]);
+    let (fitted, others): (Vec<_>, Vec<_>) =
+        campaign["table"].as_array().unwrap().iter().partition(|row| row["tags"][0] == "identification");
+    let ids: Vec<_> = fitted.iter().map(|row| row["run_id"].to_string()).collect();
+
+    let began = Instant::now();
+    smarig(folder, &["calibrate", "--run", &ids.join(","), "--output", "six.toml"]);
+    let took_s = began.elapsed().as_secs_f64();
+    println!("Simulated wire, seed {seed}");
+    println!("  calibration on {} runs: {took_s:.1} s (target: under 10)", ids.len());
+
+    let report = result(
+        folder,
+        &["calibrate", "--campaign", &campaign["campaign_id"].to_string(), "--output", "all.toml"],
+    );
+    let scored = |row: &Value| {
+        report["files"].as_array().unwrap().iter().find(|file| file["run_id"] == row["run_id"]).unwrap()
+    };
+    let is_heated = |row: &&&Value| row["point"]["power_w"].as_f64().unwrap() > LEAST_HEATING_W;
+    let loaded = || others.iter().filter(|row| row["peak_stress_pa"].as_f64().unwrap() >= LEAST_PEAK_PA);
+    let worst = |label: &str, key: &str, rows: Vec<&&Value>, target: u32| {
+        let percent = |score: &Value| score[key].as_f64().unwrap_or(0.0);
+        let before = rows.iter().map(|row| percent(&scored(row)["before"])).fold(100.0, f64::min);
+        let row = rows.iter().min_by(|a, b| percent(scored(a)).total_cmp(&percent(scored(b)))).unwrap();
+        let (count, after, name) = (rows.len(), percent(scored(row)), row["name"].as_str().unwrap());
+        println!(
+            "  worst {label} FIT of {count} held-out runs: {after:.1} % at {name} (before: {before:.1}; target: {target})"
+        );
+    };
+    worst("stress", "fit_percent", loaded().collect(), 95);
+    worst("resistance", "resistance_fit_percent", loaded().filter(is_heated).collect(), 90);
+
+    let errors: Vec<_> =
+        others.iter().filter(is_heated).flat_map(|row| observer_errors(folder, &row["run_id"])).collect();
+    let worst_points = 100.0 * errors.iter().copied().fold(0.0, f64::max);
+    println!(
+        "  observer's RMS error, worst of {} heated held-out cycles: {worst_points:.3} percentage points (target: under 0.1)",
+        errors.len()
+    );
+}
+
+/// For each cycle in which the wire was taut, from a replay of the run's voltage and current.
+fn observer_errors(folder: &Path, run_id: &Value) -> Vec<f64> {
+    let replay = result(folder, &["replay", &run_id.to_string(), "--material", "six.toml"]);
+    let metrics = smarig(folder, &["export", &replay["runs"][0]["id"].to_string(), "--metrics"]);
+    let mut table = csv::Reader::from_reader(metrics.as_bytes());
+    let column = table.headers().unwrap().iter().position(|name| name == "observer_rms_error").unwrap();
+    table.records().filter_map(|row| row.unwrap()[column].parse().ok()).collect()
+}
+
+fn on_measured_cycles(data: &Path) {
+    let scratch = tempfile::tempdir().unwrap();
+    let output = scratch.path().join("nitico.toml");
+    let mut args = vec![
+        "calibrate",
+        "nitico_50MPa.txt",
+        "nitico_200MPa.txt",
+        "--validate",
+        "nitico_150MPa.txt",
+        "nitico_7MPa.txt",
+    ];
+    args.extend([
+        "--names",
+        "temperature (C),strain (mm/mm),stress (MPa)",
+        "--output",
+        output.to_str().unwrap(),
+    ]);
+    println!("Measured NiTiCo (Walgren, Nevin and Hartl, doi:10.1177/00219983221144499)");
+    for file in result(data, &args)["files"].as_array().unwrap() {
+        let [role, path] = ["role", "path"].map(|key| file[key].as_str().unwrap());
+        println!("  {role:8} {path}: strain FIT {:.1} %", file["fit_percent"].as_f64().unwrap());
+    }
+}

@@ -1,0 +1,250 @@
+//! `smarig calibrate`: fits a material to files and stored runs.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, ensure};
+use smarig_exchange::table::{Channel, load_file};
+use smarig_input::{Area, Length, Power, Temperature, Time};
+use smarig_lab::fitting::{
+    Calibrated, CalibrationFile, CalibrationJob, CalibrationReport, CalibrationRequest, Monitor, Role,
+};
+use smarig_lab::imports::{Control, ImportOptions};
+use smarig_model::Material;
+use smarig_store::{DEFAULT_DATA_DIR, Store};
+use tempfile::NamedTempFile;
+
+use crate::compare::percent_cell;
+use crate::import::from_word;
+use crate::table_options::TableArgs;
+
+/// Fit a material to measurements, and report how well it predicts them
+#[derive(clap::Args)]
+pub struct Args {
+    /// Files to fit: any that `convert` reads, with a strain and a stress
+    #[arg(value_name = "FILE", required_unless_present_any = ["runs", "campaign"])]
+    files: Vec<PathBuf>,
+    /// Files that are held out, to judge the result
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    validate: Vec<PathBuf>,
+    /// The material file to write
+    #[arg(long, short, value_name = "MATERIAL")]
+    output: PathBuf,
+    /// The material's name [default: the output file's]
+    #[arg(long)]
+    name: Option<String>,
+    #[command(flatten)]
+    start: MaterialArgs,
+    /// Hold a parameter: "latent_heat=22 kJ/kg"; or a key or a whole table as it is in the start: electrical
+    #[arg(long, value_name = "KEY[=VALUE]")]
+    fix: Vec<String>,
+    /// Limit a parameter: "martensite_modulus=20 GPa..40 GPa"; either end may be left out
+    #[arg(long, value_name = "KEY=LOW..HIGH")]
+    bound: Vec<String>,
+    #[command(flatten)]
+    stored: StoredArgs,
+    #[command(flatten)]
+    test: TestArgs,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+/// Shared with `compare`.
+#[derive(clap::Args)]
+pub struct MaterialArgs {
+    /// A material file, in place of the runs' own or the built-in one
+    #[arg(long, value_name = "FILE")]
+    material: Option<PathBuf>,
+    /// Likewise, a stored material version
+    #[arg(long, value_name = "ID", conflicts_with = "material")]
+    pub material_id: Option<i64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Stored runs")]
+struct StoredArgs {
+    /// Runs to fit: 3,4,9
+    #[arg(long = "run", value_name = "IDS", value_delimiter = ',')]
+    runs: Vec<i64>,
+    /// Runs that are held out
+    #[arg(long = "validate-run", value_name = "IDS", value_delimiter = ',')]
+    validate_runs: Vec<i64>,
+    /// Fit a campaign's runs that are tagged `identification`, and hold out its others
+    #[arg(long, value_name = "ID")]
+    campaign: Option<i64>,
+    /// Also store the result as a material version
+    #[arg(long)]
+    save: bool,
+    /// The data folder; a server may be running on it
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_DATA_DIR)]
+    data: PathBuf,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "What the files do not say about their tests")]
+struct TestArgs {
+    /// Such as "75 µm"
+    #[arg(long)]
+    diameter: Option<Length>,
+    /// The cross-section of a specimen that is not round, such as "2.28 mm2"
+    #[arg(long, conflicts_with = "diameter")]
+    area: Option<Area>,
+    /// The gauge length, such as "100 mm"
+    #[arg(long)]
+    length: Option<Length>,
+    /// A constant heating power, such as "310 mW"
+    #[arg(long)]
+    power: Option<Power>,
+    /// The constant temperature of the air, such as "37 C" [default: 298 K]
+    #[arg(long, visible_alias = "temperature", value_name = "TEMPERATURE", allow_hyphen_values = true)]
+    ambient: Option<Temperature>,
+    /// The time between rows
+    #[arg(long, value_name = "TIME")]
+    interval: Option<Time>,
+    /// Turn the sign of these channels, so that tension is positive: force,displacement
+    #[arg(long, value_name = "CHANNELS", value_delimiter = ',')]
+    reverse: Vec<Channel>,
+    /// Count displacement and strain from their first values
+    #[arg(long)]
+    zero: bool,
+    /// What the model is given: strain or stress [default: stress if heat moved the wire, else strain]
+    #[arg(long, value_parser = from_word::<Control>)]
+    control: Option<Control>,
+}
+
+impl MaterialArgs {
+    pub fn material(&self) -> anyhow::Result<Option<serde_json::Value>> {
+        let Some(path) = &self.material else { return Ok(None) };
+        let material = load_file(path).and_then(|bytes| Material::from_file_bytes(&bytes));
+        Ok(Some(serde_json::to_value(material.with_context(|| path.display().to_string())?)?))
+    }
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let began = Instant::now();
+    let files = args.read_files()?;
+    let mut draft = draft_beside(&args.output)?;
+    let request = CalibrationRequest {
+        name: args.name.or_else(|| Some(args.output.file_stem()?.to_string_lossy().into_owned())),
+        run_ids: args.stored.runs,
+        validation_run_ids: args.stored.validate_runs,
+        campaign_id: args.stored.campaign,
+        material: args.start.material()?,
+        material_id: args.start.material_id,
+        fix: args.fix,
+        bound: args.bound,
+    };
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
+    let (calibrated, material_id) =
+        runtime.block_on(fit(request, files, &args.stored.data, args.stored.save))?;
+
+    let written = draft.write_all(calibrated.material.to_toml().as_bytes());
+    (written.and_then(|()| draft.persist(&args.output).map_err(|failure| failure.error)))
+        .with_context(|| format!("cannot write {}", args.output.display()))?;
+    explain(&calibrated.report);
+    let stored = material_id.map(|id| format!(" and stored it as material {id}")).unwrap_or_default();
+    eprintln!("wrote {}{stored} in {:.1} s", args.output.display(), began.elapsed().as_secs_f64());
+    let mut result = serde_json::to_value(&calibrated.report)?;
+    result["material_id"] = material_id.into();
+    println!("{result}");
+    Ok(())
+}
+
+impl Args {
+    fn read_files(&self) -> anyhow::Result<Vec<CalibrationFile>> {
+        let TestArgs { diameter, area, length, power, ambient, interval, zero, control, .. } = self.test;
+        let (table, reverse) = (self.table.options(), self.test.reverse.clone());
+        let options = ImportOptions {
+            table,
+            diameter,
+            area,
+            length,
+            power,
+            ambient,
+            interval,
+            reverse,
+            zero,
+            control,
+            ..ImportOptions::default()
+        };
+        ensure!(
+            options == ImportOptions::default() || !self.files.is_empty() || !self.validate.is_empty(),
+            "a stored run has its own geometry and conditions; those options are for files"
+        );
+        let is_same =
+            |a: &Path, b: &Path| a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b));
+        let fitted = self.files.iter().map(|path| (path, Role::Fit));
+        let read = |(path, role): (&PathBuf, Role)| {
+            let name = path.display().to_string();
+            ensure!(!is_same(path, &self.output), "--output would overwrite the measurements in {name}");
+            if role == Role::Validate && self.files.iter().any(|fitted| is_same(fitted, path)) {
+                eprintln!("{name}: note: it is also fitted, so it is no independent check");
+            }
+            let bytes = load_file(path).context(name.clone())?;
+            Ok(CalibrationFile { name, bytes, role, options: options.clone() })
+        };
+        fitted.chain(self.validate.iter().map(|path| (path, Role::Validate))).map(read).collect()
+    }
+}
+
+/// Shows before the work that the output can be written, and leaves an old one whole until the end.
+fn draft_beside(output: &Path) -> anyhow::Result<NamedTempFile> {
+    ensure!(!output.is_dir(), "--output {} is a folder; expected a file's name", output.display());
+    let folder = output.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Made as an ordinary file, since a temporary one would be readable only by its owner.
+    let create = |path: &Path| std::fs::File::create_new(path);
+    tempfile::Builder::new()
+        .make_in(folder, create)
+        .with_context(|| format!("cannot write {}", output.display()))
+}
+
+async fn fit(
+    request: CalibrationRequest,
+    files: Vec<CalibrationFile>,
+    data: &Path,
+    save: bool,
+) -> anyhow::Result<(Calibrated, Option<i64>)> {
+    let store = if request.names_stored_data() { Some(Store::open_read_only(data).await?) } else { None };
+    let outcome = async {
+        CalibrationJob::prepare(store.as_ref(), request, files).await?.run(&Monitor::default()).await
+    }
+    .await;
+    if let Some(store) = store {
+        store.close().await;
+    }
+    let calibrated = outcome?;
+    if !save {
+        return Ok((calibrated, None));
+    }
+    let store = Store::open_beside(data).await?;
+    let version = calibrated.save(&store).await;
+    store.close().await;
+    Ok((calibrated, Some(version?.id)))
+}
+
+fn explain(report: &CalibrationReport) {
+    for file in &report.files {
+        file.notes.iter().for_each(|note| eprintln!("{}: note: {note}", file.path));
+    }
+    eprintln!("            FIT %, before and after\n          mechanical           resistance");
+    for file in &report.files {
+        let role = if file.role == Role::Fit { "fitted" } else { "held out" };
+        let quantity = if file.control == Control::Strain { "stress" } else { "strain" };
+        let [before, after, ohms_before, ohms_after] = [
+            file.before.fit_percent,
+            file.fit_percent,
+            file.before.resistance_fit_percent,
+            file.resistance_fit_percent,
+        ]
+        .map(percent_cell);
+        let origin = if file.simulated { " (simulated)" } else { "" };
+        eprintln!(
+            "{role:8}  {quantity} {before:>5} {after:>5}   {ohms_before:>5} {ohms_after:>5}  {}{origin}",
+            file.path
+        );
+    }
+    if !report.undetermined.is_empty() {
+        eprintln!("not determined by the data: {}", report.undetermined.join(", "));
+    }
+}
