@@ -80,6 +80,8 @@ pub fn block_on<T>(main: impl Future<Output = anyhow::Result<T>>) -> anyhow::Res
 
 /// From this call on, these signals no longer end the process: the caller makes the rig safe first.
 pub fn stop_signal() -> anyhow::Result<impl Future<Output = ()>> {
+    // Caught and never read: a limit on file size is then a failed write, which faults the rig, and not sudden death.
+    drop(signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?);
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
     Ok(async move {

@@ -105,3 +105,26 @@ fn plans_are_saved_by_name_beside_the_presets() {
         list(&plans).iter().filter(|plan| plan["preset"] == false).map(|plan| &plan["name"]).collect();
     assert_eq!(saved, ["small"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_disk_that_takes_no_more_faults_the_rig_and_loses_nothing_once_it_does_again() {
+    let folder = Folder::new();
+    let server = Server::start(&folder, &["--speed", "10"]);
+    let mut live = server.live();
+    let id = server.start_run(&hold("squeezed", 3600.0));
+    server.until("/runs/1", |run| run["sample_count"] != 0);
+    server.process.limit_file_size(Some(16 << 10));
+    assert_eq!(server.until_state("faulted")["faults"][0]["code"], "storage_failed");
+    server.until("/bench", |bench| bench["truth"]["current_a"] == 0.0);
+    server.post("/rig/acknowledge", &Value::Null).problem(409, "rig_not_ready");
+
+    server.process.limit_file_size(None);
+    let messages = live.until_run_ends();
+    let batches = messages.iter().filter(|message| message["type"] == "samples" && message["run_id"] == id);
+    let streamed: usize = batches.map(|batch| list(&batch["samples"]).len()).sum();
+    let run = server.ended(id);
+    assert_eq!((&run["status"], &run["sample_count"]), (&json!("faulted"), &json!(streamed)));
+    server.command("/rig/acknowledge");
+    server.complete(&hold("with room again", 1.0));
+}
