@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod api;
+mod calibration;
 mod command_line;
 mod first_run;
 mod lifecycle;

@@ -42,6 +42,14 @@ impl LabError {
         Self::File { path: path.into(), problem: problem.to_string() }
     }
 
+    /// A reference in a request to something that does not exist is a fault of that field.
+    pub(crate) fn unknown(field: &'static str) -> impl FnOnce(StoreError) -> Self {
+        move |error| match error {
+            StoreError::NotFound { .. } => Self::invalid(field, error.to_string()),
+            other => other.into(),
+        }
+    }
+
     /// The same error, for a document that is the member `parent` of a larger one.
     #[must_use]
     pub fn within(self, parent: &str) -> Self {

@@ -16,6 +16,7 @@ use tokio::task::JoinHandle;
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
+use crate::calibrations::Jobs;
 use crate::claim::Claims;
 use crate::queue::Gate;
 use crate::recorder::{self, FlushRequests};
@@ -43,6 +44,7 @@ pub(crate) struct Shared {
     pub clamps: Mutex<Clamps>,
     pub active: watch::Sender<Option<ActiveRun>>,
     pub gate: watch::Sender<Gate>,
+    pub calibrations: Jobs,
     pub checks: Arc<Semaphore>,
     pub news: broadcast::Sender<News>,
     pub flushes: FlushRequests,
@@ -100,6 +102,7 @@ impl Lab {
             clamps: Mutex::new(restored.clamps),
             active: watch::Sender::new(None),
             gate: watch::Sender::default(),
+            calibrations: Jobs::default(),
             checks: Arc::new(Semaphore::new(PARALLEL_CHECKS)),
             news: broadcast::Sender::new(NEWS_BACKLOG),
             flushes,

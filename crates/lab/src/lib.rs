@@ -4,6 +4,7 @@
 //! work or changes its set-up holds the lab's one claim and runs as a task of its own, so no caller can leave it half
 //! done. Stopping the rig needs neither the claim nor the database.
 
+mod calibrations;
 mod check;
 mod claim;
 mod disk;
@@ -20,6 +21,7 @@ mod rig;
 mod runs;
 mod setup;
 
+pub use calibrations::{JobState, MaterialCalibration};
 pub use check::{Forecast, RunForecast};
 pub use error::{LabError, Result};
 pub use lab::{Lab, LabStatus};

@@ -74,7 +74,7 @@ impl Lab {
             let new = NewLoadCellCalibration { gain, offset_n, max_error_n, points, notes, simulated };
             let stored = lab.store().add_load_cell_calibration(new).await?;
             clamps.kept.load_cell_calibration_id = Some(stored.id);
-            lab.adopt_calibration(clamps).await?;
+            lab.adopt_scaling(clamps).await?;
             let message = format!("the load cell was calibrated: gain {gain:.5}, offset {}", Force(offset_n));
             lab.log(
                 Severity::Info,
@@ -95,7 +95,7 @@ impl Lab {
             let _claim = lab.claim().await?;
             let mut clamps = lab.clamps();
             clamps.kept.frame_compliance_m_per_n = compliance_m_per_n;
-            let calibration = lab.adopt_calibration(clamps).await?;
+            let calibration = lab.adopt_scaling(clamps).await?;
             let in_use = calibration.frame_compliance_m_per_n;
             let message = format!("the frame's compliance was set to {}", Compliance(in_use));
             lab.log(Severity::Info, "compliance_set", message, json!({ "compliance_m_per_n": in_use })).await;
@@ -109,7 +109,7 @@ impl Lab {
         Ok(Some(self.store().load_cell_calibration(id).await?))
     }
 
-    async fn adopt_calibration(&self, clamps: Clamps) -> Result<Calibration> {
+    async fn adopt_scaling(&self, clamps: Clamps) -> Result<Calibration> {
         let calibration = clamps.kept.calibration(self.engine().config());
         self.adopt(clamps, self.engine().set_calibration(calibration)).await.map(|()| calibration)
     }

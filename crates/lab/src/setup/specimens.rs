@@ -4,7 +4,7 @@ use serde_json::Map;
 use smarig_input::Length;
 use smarig_model::{Geometry, Material, Wire};
 use smarig_record::{MaterialVersion, Specimen};
-use smarig_store::{NewMaterial, NewSpecimen, StoreError};
+use smarig_store::{NewMaterial, NewSpecimen};
 
 use super::{Clamps, Kept, geometry};
 use crate::lab::lock;
@@ -41,14 +41,6 @@ impl SpecimenEdit {
         set(&mut specimen.diameter_m, self.diameter_m);
         set(&mut specimen.length_m, self.length_m);
         set(&mut specimen.material_id, self.material_id);
-    }
-}
-
-/// A reference in a request to something that does not exist is a fault of that field.
-fn unknown(field: &'static str) -> impl FnOnce(StoreError) -> LabError {
-    move |error| match error {
-        StoreError::NotFound { .. } => LabError::invalid(field, error.to_string()),
-        other => other.into(),
     }
 }
 
@@ -116,7 +108,7 @@ impl Lab {
 
     /// The set-up with another specimen in the clamps.
     pub(super) async fn clamps_with(&self, specimen_id: i64, is_mounted: bool) -> Result<Clamps> {
-        let specimen = self.store().specimen(specimen_id).await.map_err(unknown("specimen_id"))?;
+        let specimen = self.store().specimen(specimen_id).await.map_err(LabError::unknown("specimen_id"))?;
         if specimen.simulated != self.engine().config().simulated {
             let (wire, rig) = if specimen.simulated { ("simulated", "real") } else { ("real", "simulated") };
             let message = format!("\"{}\" is a {wire} wire, and this rig is {rig}", specimen.name);
@@ -132,7 +124,7 @@ impl Lab {
         let diameter_m = Length(specimen.diameter_m).within("diameter", 5e-6, 5e-3)?;
         let length_m = Length(specimen.length_m).within("length", 1e-3, 10.0)?;
         if let Some(id) = specimen.material_id
-            && self.store().material(id).await.map_err(unknown("material_id"))?.simulated
+            && self.store().material(id).await.map_err(LabError::unknown("material_id"))?.simulated
             && !specimen.simulated
         {
             return Err(LabError::invalid(

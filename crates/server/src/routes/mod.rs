@@ -2,6 +2,7 @@
 
 mod backup;
 mod bench;
+mod calibrations;
 mod campaigns;
 mod imports;
 mod materials;
@@ -32,6 +33,7 @@ pub(crate) fn all() -> Routes {
     let groups = [
         backup::routes(),
         bench::routes(),
+        calibrations::routes(),
         campaigns::routes(),
         imports::routes(),
         materials::routes(),
