@@ -74,9 +74,7 @@ impl Lab {
     }
 
     async fn start(rig: Rig, store: Store) -> Result<Self> {
-        if rig.bench.is_none() {
-            rig.config.devices().check_ports_free().map_err(LabError::PortInUse)?;
-        }
+        rig.await_free_ports().await?;
         let restored = setup::restore(&store, &rig).await?;
         let world = World::of(&rig);
         let Rig { config, material, clock, connector, bench, guard_program } = rig;

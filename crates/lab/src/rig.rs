@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use smarig_bench::{Bench, BenchOptions, Transport};
 use smarig_clock::{Clock, Speed};
@@ -12,6 +13,8 @@ use smarig_instruments::{Connector, SerialConnector, TrafficLog};
 use smarig_model::{Geometry, Material};
 
 use crate::{LabError, Result};
+
+const LONGEST_WAIT_FOR_PORTS: Duration = Duration::from_secs(2);
 
 /// A rig that nothing has touched yet.
 pub struct Rig {
@@ -83,6 +86,20 @@ impl Rig {
     pub fn at_rest(&self) -> Result<Situation> {
         let wire = MountedWire::of_known_length(self.material.clone(), self.geometry(), &self.config);
         Ok(Situation::at_rest(self.config.clone(), wire, Calibration::initial(&self.config))?)
+    }
+
+    /// Just after a crash the old server's guard has the ports for a moment, to make the rig safe.
+    pub(crate) async fn await_free_ports(&self) -> Result<()> {
+        let (devices, started) = (self.config.devices(), Instant::now());
+        while self.bench.is_none()
+            && let Err(in_use) = devices.check_ports_free()
+        {
+            if started.elapsed() > LONGEST_WAIT_FOR_PORTS {
+                return Err(LabError::PortInUse(in_use));
+            }
+            tokio::time::sleep(Duration::from_millis(50)).await;
+        }
+        Ok(())
     }
 
     pub(crate) fn geometry(&self) -> Geometry {
