@@ -103,6 +103,9 @@ impl LayoutGuard {
                 let reason = format!("the value {} seems to have lost or gained a character", number.value);
                 return Err(DeviceError::Unreadable(reason));
             }
+            if leaves_zero {
+                self.trusted = Some(layout);
+            }
         }
         self.usual_change += (change - self.usual_change) / 4.0;
         self.last_value = number.value;
@@ -143,7 +146,7 @@ mod tests {
         for texts in [
             "10.40 10.20 10.01 9.80 9.61",
             "-0.01 0.01 -0.01 0.00",
-            "-0.00 -0.01 0.75",
+            "-0.00 -0.01 0.01 0.75 3.00",
             "2.1 2.12 2.14 2.16 2.18 2.2 2.22",
         ] {
             assert_eq!(believed(texts).join(" "), texts);

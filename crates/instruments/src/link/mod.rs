@@ -107,16 +107,19 @@ impl Link {
         self.write(command.as_ref()).await
     }
 
-    /// Sends at once. A command inside the instrument's pause may be ignored, so it is sent again at its end.
+    /// Sends at once. A command inside the instrument's pause may be ignored, so it is repeated until that is over.
     pub async fn send_urgently(&mut self, command: impl AsRef<[u8]>) -> Result<()> {
         let ready_at = self.ready_at;
-        let is_early = self.clock.now() < ready_at;
-        self.write(command.as_ref()).await?;
-        if is_early {
-            self.clock.sleep_until(ready_at).await;
+        // Without a terminator, repeats that follow closely could run together.
+        let interval = self.dialogue.gap / if self.dialogue.terminator.is_empty() { 1 } else { 5 };
+        loop {
             self.write(command.as_ref()).await?;
+            if self.sent_at >= ready_at {
+                return Ok(());
+            }
+            let next_at = self.sent_at + interval.max(self.wire_time(command.as_ref().len() + 2));
+            self.clock.sleep_until(next_at.min(ready_at)).await;
         }
-        Ok(())
     }
 
     async fn write(&mut self, command: &[u8]) -> Result<()> {

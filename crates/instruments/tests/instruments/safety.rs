@@ -86,10 +86,10 @@ fn an_ignored_safe_command_is_repeated() {
     for kind in actuators() {
         with_rig(kind, "", |mut rig| async move {
             rig.start().await;
-            rig.peer().state.stubbornness = 5;
+            rig.peer().state.stubbornness = 12;
             rig.devices().make_safe();
             assert_eq!(rig.watch(ms(100)).await.safe_count(), 0);
-            assert_eq!(rig.watch(ms(4000)).await.safe_count(), 1);
+            assert_eq!(rig.watch(ms(8000)).await.safe_count(), 1);
             assert!(!rig.peer().state.active);
         });
     }
