@@ -47,6 +47,17 @@ export function useForecast(plan: Api["PlanRequest"] | undefined) {
   });
 }
 
+export function useCampaigns(query: { offset?: number; limit?: number }) {
+  return useResource(query, (query) => answer(api.GET("/api/v1/campaigns", { params: { query } })), {
+    topics: ["queue", "runs"],
+  });
+}
+
+export async function fetchCampaignTable(id: number) {
+  // The same route gives CSV text when asked to.
+  return (await answer(api.GET("/api/v1/campaigns/{id}/table", byId(id)))) as Api["CampaignRow"][];
+}
+
 export function usePlans() {
   return useResource({}, () => answer(api.GET("/api/v1/plans")), { topics: ["plans"] });
 }

@@ -72,6 +72,92 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/calibrations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The last 20 calibrations since the server started, newest first. */
+        get: operations["list_calibrations"];
+        put?: never;
+        /** Starts fitting a material to stored runs. One calibration runs at a time. */
+        post: operations["start_calibration"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/calibrations/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A calibration's progress, and its result once it is done. */
+        get: operations["get_calibration"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/calibrations/{id}/adopt": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Stores a calibration's result as a material version. Adopting it again gives the same version. */
+        post: operations["adopt_calibration"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/calibrations/{id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Asks a calibration to end with no result. Its state follows a moment later. */
+        post: operations["cancel_calibration"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/calibrations/{id}/curves": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A run's measurements beside the predictions of the start material and of the fitted one. Nothing is stored. */
+        get: operations["get_calibration_curves"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/campaigns": {
         parameters: {
             query?: never;
@@ -102,6 +188,23 @@ export interface paths {
         };
         /** A campaign, and how far it has come. */
         get: operations["get_campaign"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/campaigns/{id}/compare": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The time and FIT of the hybrid and the MAS model on each of a campaign's experiments. Nothing is stored. */
+        get: operations["compare_models"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1074,6 +1177,13 @@ export interface components {
         };
         /** @enum {string} */
         ActivityKind: "run" | "jog" | "tare" | "weigh" | "mount";
+        AdoptRequest: {
+            /**
+             * Format: int64
+             * @description Also assigns the material to this specimen.
+             */
+            specimen_id?: number | null;
+        };
         /** @enum {string} */
         AlarmAction: "off" | "warn" | "stop";
         /** @description What the twin's residuals may show before an alarm, and what each alarm does. */
@@ -1153,6 +1263,124 @@ export interface components {
              */
             wire_length_m: number;
         };
+        /** @description A fitted material, which is always valid, and how far to trust it. */
+        Calibrated: {
+            /** @description The material file. */
+            material: Record<string, never>;
+            report: components["schemas"]["CalibrationReport"];
+        };
+        /** @description How far a calibration has come. */
+        CalibrationProgress: {
+            /**
+             * Format: double
+             * @description Of the whole calibration, from 0 to 1. It never goes back.
+             */
+            fraction: number;
+            stage: components["schemas"]["CalibrationStage"];
+        };
+        CalibrationReport: {
+            /** @description The fitted files and runs, then the held-out ones. */
+            files: components["schemas"]["CalibrationSource"][];
+            /** @description Some of the fitted data did not come from a real wire. */
+            simulated: boolean;
+            stages: components["schemas"]["StageMisfit"][];
+            /** @description Keys of the parameters that the data could not determine. They rest on the start. */
+            undetermined: string[];
+        };
+        /** @description What to fit, and within which limits. */
+        CalibrationRequest: {
+            /**
+             * @description Each is `KEY=LOW..HIGH`; either end may be left out.
+             * @default []
+             */
+            bound?: string[];
+            /**
+             * Format: int64
+             * @description Adds a campaign's completed runs: those tagged `identification` to fit, the others held out.
+             * @default null
+             */
+            campaign_id?: number | null;
+            /**
+             * @description Each is `KEY=VALUE`, or a `KEY` or `TABLE` of the material file to hold as it is in the start.
+             * @default []
+             */
+            fix?: string[];
+            /** @description The start, as a material file in JSON. By default the first fitted run's, or the built-in one. */
+            material?: Record<string, never> | null;
+            /**
+             * Format: int64
+             * @description The start, as a stored material version.
+             * @default null
+             */
+            material_id?: number | null;
+            /**
+             * @description The fitted material's name; by default `calibrated`.
+             * @default null
+             */
+            name?: string | null;
+            /**
+             * @description Stored runs to fit.
+             * @default []
+             */
+            run_ids?: number[];
+            /**
+             * @description Stored runs that are held out, to judge the result.
+             * @default []
+             */
+            validation_run_ids?: number[];
+        };
+        /**
+         * @description Whether a dataset was fitted or held out.
+         * @enum {string}
+         */
+        CalibrationRole: "fit" | "validate";
+        /** @description A FIT is absent where the measured signal does not rise above its noise. */
+        CalibrationScore: {
+            /**
+             * Format: double
+             * @description FIT of stress, or of strain in a test that stress drives.
+             */
+            fit_percent: number | null;
+            /** Format: double */
+            resistance_fit_percent: number | null;
+            /**
+             * Format: double
+             * @description Where the strain zero is unknown: the mean of measured minus predicted strain, taken off before FIT.
+             */
+            strain_offset: number | null;
+        };
+        /** @description One file or run. A FIT is absent where the measured signal does not rise above its noise. */
+        CalibrationSource: {
+            /** @description The same under the start material. */
+            before: components["schemas"]["CalibrationScore"];
+            /** @description What the model was given. `fit_percent` is of the other. */
+            control: components["schemas"]["Control"];
+            /**
+             * Format: double
+             * @description FIT of stress, or of strain in a test that stress drives.
+             */
+            fit_percent: number | null;
+            /** @description What was chosen or assumed in reading it. */
+            notes: string[];
+            /** @description The file as it was named, or `run 12`. */
+            path: string;
+            /** Format: double */
+            resistance_fit_percent: number | null;
+            role: components["schemas"]["CalibrationRole"];
+            /** Format: int64 */
+            run_id: number | null;
+            simulated: boolean;
+            /**
+             * Format: double
+             * @description Where the strain zero is unknown: the mean of measured minus predicted strain, taken off before FIT.
+             */
+            strain_offset: number | null;
+        };
+        /**
+         * @description The stages of a calibration, in order.
+         * @enum {string}
+         */
+        CalibrationStage: "reading" | "start" | "thermo_mechanical" | "heat_storage" | "electrical" | "polish" | "assessment";
         /** @description A grid of tensile tests. Each point is one run: a reset, then a triangle. */
         Campaign: {
             /**
@@ -1236,6 +1464,22 @@ export interface components {
             /** @description The unit that the file's numbers were taken to be in. */
             unit: string | null;
         };
+        Comparison: {
+            campaign: components["schemas"]["CampaignRecord"];
+            /** @description In the order of the campaign's points. */
+            rows: components["schemas"]["ComparisonRow"][];
+        };
+        /** @description One experiment. The models are absent unless its run completed. */
+        ComparisonRow: {
+            hybrid: components["schemas"]["ModelResult"] | null;
+            mas: components["schemas"]["ModelResult"] | null;
+            name: string;
+            point: components["schemas"]["GridPoint"];
+            /** Format: int32 */
+            point_index: number;
+            /** Format: int64 */
+            run_id: number | null;
+        };
         /** @description A bare SI number, or a compliance with its unit, such as "5 µm/N". */
         Compliance: number | string;
         ComplianceRequest: {
@@ -1256,6 +1500,27 @@ export interface components {
         };
         /** @description A bare SI number, or a current with its unit, such as "150 mA". */
         Current: number | string;
+        /** @description One measured row. */
+        CurvePoint: {
+            after: components["schemas"]["Predicted"];
+            before: components["schemas"]["Predicted"];
+            /** Format: double */
+            resistance_ohm: number | null;
+            /** Format: double */
+            strain: number;
+            /** Format: double */
+            stress_pa: number;
+            /**
+             * Format: double
+             * @description The wire's, where it was measured.
+             */
+            temperature_k: number | null;
+            /**
+             * Format: double
+             * @description Zero in data without a time.
+             */
+            time_s: number;
+        };
         /** @description What one whole cycle came to. A metric that the cycle does not define is absent. */
         CycleMetrics: {
             /** Format: int32 */
@@ -1613,6 +1878,8 @@ export interface components {
             reading: components["schemas"]["TableReading"];
             run: components["schemas"]["Run"];
         };
+        /** @enum {string} */
+        JobState: "running" | "done" | "failed" | "cancelled";
         JogRequest: {
             /** @description Positive stretches the wire. */
             distance: components["schemas"]["Length"];
@@ -1726,6 +1993,23 @@ export interface components {
         };
         /** @description A bare SI number, or a mass with its unit, such as "50 g". */
         Mass: number | string;
+        MaterialCalibration: {
+            /** @description Why it failed. */
+            error: string | null;
+            /** Format: int64 */
+            id: number;
+            /**
+             * Format: int64
+             * @description The material version that its result was adopted as.
+             */
+            material_id: number | null;
+            progress: components["schemas"]["CalibrationProgress"];
+            request: components["schemas"]["CalibrationRequest"];
+            result: components["schemas"]["Calibrated"] | null;
+            /** @description The material file that it started from. */
+            start: Record<string, never>;
+            state: components["schemas"]["JobState"];
+        };
         /** @description Holds exactly one of `material` and `file`. */
         MaterialRequest: {
             /** @description The text of a material file. */
@@ -1762,6 +2046,14 @@ export interface components {
          * @enum {string}
          */
         ModelKind: "hybrid" | "mas";
+        ModelResult: {
+            fit: components["schemas"]["Fit"];
+            /**
+             * Format: double
+             * @description The time that one core took to predict the run's samples, without reading them.
+             */
+            time_s: number;
+        };
         /** @description The wire in the clamps. */
         Mount: {
             /** Format: double */
@@ -1912,6 +2204,15 @@ export interface components {
         };
         /** @description A bare SI number, or a power with its unit, such as "310 mW". */
         Power: number | string;
+        /** @description Of strain and stress, the one that drives is the measured one. A predicted strain has the data's zero. */
+        Predicted: {
+            /** Format: double */
+            resistance_ohm: number;
+            /** Format: double */
+            strain: number;
+            /** Format: double */
+            stress_pa: number;
+        };
         PredictedPoint: {
             /** Format: double */
             power_w: number;
@@ -1928,7 +2229,7 @@ export interface components {
         };
         /** @description What the twin expects of a protocol. */
         Prediction: {
-            /** @description At most 2,000 points, in time order. Cycles that only repeat the one before are left out. */
+            /** @description At most 2,000 points, fewer in a large campaign, in time order. Cycles that only repeat the one before are left out. */
             curve: components["schemas"]["PredictedPoint"][];
             /** Format: int32 */
             cycles: number;
@@ -2419,6 +2720,15 @@ export interface components {
              */
             speed: number | null;
         };
+        /** @description Where a stage left the fit. */
+        StageMisfit: {
+            /**
+             * Format: double
+             * @description Roughly 100 − FIT of stress or strain, over all fitted datasets.
+             */
+            misfit_percent: number;
+            stage: components["schemas"]["CalibrationStage"];
+        };
         /** @description The instruments that had no reading close enough to a sample's time. */
         Stale: {
             drive: boolean;
@@ -2779,6 +3089,198 @@ export interface operations {
             };
         };
     };
+    list_calibrations: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The jobs */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MaterialCalibration"][];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_calibration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CalibrationRequest"];
+            };
+        };
+        responses: {
+            /** @description The job has begun */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MaterialCalibration"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_calibration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The job */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MaterialCalibration"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    adopt_calibration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AdoptRequest"];
+            };
+        };
+        responses: {
+            /** @description The material version */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MaterialVersion"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    cancel_calibration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The job */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MaterialCalibration"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_calibration_curves: {
+        parameters: {
+            query: {
+                run_id: number;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A few thousand points in time order */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CurvePoint"][];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     list_campaigns: {
         parameters: {
             query?: {
@@ -2864,6 +3366,40 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["CampaignRecord"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    compare_models: {
+        parameters: {
+            query?: {
+                /** @description The material version for both models; by default each run's own. */
+                material_id?: number;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A row for each point */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Comparison"];
                 };
             };
             /** @description A problem; see its `code` */

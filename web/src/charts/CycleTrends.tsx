@@ -34,7 +34,7 @@ function Trend({ name, cycles, convergence }: Props & { name: Api["Metric"] }) {
   const latest = cycles.at(-1);
   const stable = steady && criterion && steady.spread <= criterion.tolerance;
   return (
-    <div class="trend">
+    <div class="trend" role="group" aria-label={metric.name}>
       <div class="row">
         <h3>{metric.name}</h3>
         <span class="soft">{measured(latest && metric.of(latest), metric.unit)}</span>
@@ -47,7 +47,7 @@ function Trend({ name, cycles, convergence }: Props & { name: Api["Metric"] }) {
       <Plot
         x={{ ...axes.cycle, include: [cycles[0]?.cycle ?? 1, (cycles[0]?.cycle ?? 1) + 4] }}
         y={{
-          name: metric.name,
+          name: metric.short,
           unit: metric.unit,
           include: steady?.band,
           leastSpan: 10 ** (1 - metric.unit.decimals) * metric.unit.size,

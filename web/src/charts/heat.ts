@@ -22,7 +22,7 @@ export function heat(share: number): { background: string; color: string } {
   return { background: `rgb(${mixed.join()})`, color: luminance(mixed) > 0.179 ? "#000" : "#fff" };
 }
 
-/** Where the scale starts: the round FIT below the worst one, so that good campaigns show their differences too. */
+/** Where the scale starts: the round FIT below the worst one, but no lower than 50, so that good runs still differ. */
 export function scaleStart(fitsPercent: readonly number[]): number {
-  return Math.min(90, Math.floor(Math.min(100, ...fitsPercent) / 10) * 10);
+  return Math.max(50, Math.min(90, Math.floor(Math.min(100, ...fitsPercent) / 10) * 10));
 }

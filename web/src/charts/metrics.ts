@@ -7,22 +7,45 @@ type Cycle = Api["CycleMetrics"];
 
 interface Metric {
   name: string;
+  /** For an axis with little room. */
+  short: string;
   unit: Unit;
   of: (cycle: Cycle) => Maybe<number>;
 }
 
 export const metrics: Record<Api["Metric"], Metric> = {
-  peak_stress: { name: "Peak stress", unit: units.stress, of: (cycle) => cycle.peak_stress_pa },
-  residual_strain: { name: "Residual strain", unit: units.fineStrain, of: (cycle) => cycle.residual_strain },
-  loading_plateau: { name: "Loading plateau", unit: units.stress, of: (cycle) => cycle.loading_plateau_pa },
-  unloading_plateau: { name: "Unloading plateau", unit: units.stress, of: (cycle) => cycle.unloading_plateau_pa },
-  dissipated_energy: { name: "Dissipated energy", unit: units.energy, of: (cycle) => cycle.dissipated_energy_j },
+  peak_stress: { name: "Peak stress", short: "Stress", unit: units.stress, of: (cycle) => cycle.peak_stress_pa },
+  residual_strain: {
+    name: "Residual strain",
+    short: "Strain",
+    unit: units.fineStrain,
+    of: (cycle) => cycle.residual_strain,
+  },
+  loading_plateau: {
+    name: "Loading plateau",
+    short: "Stress",
+    unit: units.stress,
+    of: (cycle) => cycle.loading_plateau_pa,
+  },
+  unloading_plateau: {
+    name: "Unloading plateau",
+    short: "Stress",
+    unit: units.stress,
+    of: (cycle) => cycle.unloading_plateau_pa,
+  },
+  dissipated_energy: {
+    name: "Dissipated energy",
+    short: "Energy",
+    unit: units.energy,
+    of: (cycle) => cycle.dissipated_energy_j,
+  },
   resistance_range: {
     name: "Resistance range",
+    short: "Range",
     unit: units.resistance,
     of: ({ resistance_min_ohm: low, resistance_max_ohm: high }) => (low == null || high == null ? null : high - low),
   },
-  stroke: { name: "Stroke", unit: units.strain, of: (cycle) => cycle.stroke_strain },
+  stroke: { name: "Stroke", short: "Stroke", unit: units.strain, of: (cycle) => cycle.stroke_strain },
 };
 
 export const METRIC_NAMES = Object.keys(metrics) as Api["Metric"][];

@@ -16,5 +16,7 @@ export function Note({ tone = "plain", children }: { tone?: Tone; children: Comp
 }
 
 export function ProblemNote({ problem }: { problem: Problem | undefined }) {
-  return problem ? <Note tone="bad">{sentence(problem.message)}</Note> : null;
+  return problem ? (
+    <Note tone="bad">{problem.reason === problem.message ? sentence(problem.message) : problem.message}</Note>
+  ) : null;
 }

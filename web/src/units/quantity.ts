@@ -19,7 +19,7 @@ export function quantityOf(text: string, unit: Unit): string {
 
 export function textOf(quantity: Maybe<Quantity>, unit: Unit): string {
   if (quantity == null) return "";
-  if (typeof quantity === "number") return shortest(inUnit(quantity, unit));
+  if (typeof quantity === "number") return shortest(inUnit(quantity, unit), 7);
   const number = quantity.slice(0, -unit.symbol.length).trim();
   return quantity.endsWith(unit.symbol) && isBareNumber(number) ? number : quantity;
 }

@@ -38,7 +38,7 @@ test("a run can be paused, reloaded and stopped, also by the emergency key", asy
   expectedErrors.push(REFUSED_INPUT);
   await page.goto("/");
   await fill(page, { Power: "5 W" });
-  await expect(page.getByLabel("Power", { exact: true })).toHaveAccessibleDescription(/limit/);
+  await expect(panel(page, "Tensile test").getByRole("alert")).toContainText("past the limit");
   await press(page, "Start");
   await fill(page, { Power: "0,36 W", Cycles: "5000" });
   await expect(page.getByText(/^Peaks/)).toBeVisible();

@@ -11,6 +11,7 @@ interface Props {
   problem: Problem | undefined;
   /** In a long form, a problem of no field goes at the top instead. */
   problemFirst?: boolean;
+  /** What Enter in a field does. A form that sets the rig moving has none: that takes a press of its button. */
   onSubmit?: () => void;
   buttons?: ComponentChildren;
   children: ComponentChildren;

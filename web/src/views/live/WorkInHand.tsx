@@ -38,13 +38,14 @@ function QueueAhead() {
 /** The run or chore under way, with the means to pause and end it. */
 export function WorkInHand() {
   const status = rig.value;
-  const command = useAction();
+  // Apart, so that a stop is never ignored because a pause is still on its way.
+  const [command, aborting] = [useAction(), useAction()];
   if (!status?.activity) return null;
   const { activity, state, speed } = status;
   const isRun = activity.kind === "run";
   const ending = state !== "running" && state !== "paused";
   const send = (verb: "pause" | "resume" | "stop" | "abort") => () =>
-    command.run(() => answer(api.POST(`/api/v1/rig/${verb}`)));
+    (verb === "abort" ? aborting : command).run(() => answer(api.POST(`/api/v1/rig/${verb}`)));
   return (
     <>
       <div>
@@ -76,12 +77,16 @@ export function WorkInHand() {
           Stop now
         </button>
         {isRun && (
-          <button type="button" disabled={ending || activity.stopping_at_cycle_end} onClick={send("stop")}>
+          <button
+            type="button"
+            disabled={ending || !mayCommand.value || activity.stopping_at_cycle_end}
+            onClick={send("stop")}
+          >
             {activity.stopping_at_cycle_end ? "Stopping after this cycle…" : "Stop after this cycle"}
           </button>
         )}
       </div>
-      <ProblemNote problem={command.problem} />
+      <ProblemNote problem={aborting.problem ?? command.problem} />
       <QueueAhead />
     </>
   );

@@ -4,6 +4,7 @@ import { useForecast } from "../../api/resources";
 import type { Api } from "../../api/types";
 import { useAction } from "../../api/useAction";
 import { whyNoRun } from "../../live/permission";
+import { GroupProblem } from "../../ui/form/Field";
 import { Form } from "../../ui/form/Form";
 import { Icon } from "../../ui/Icon";
 import { duration, measured } from "../../units/format";
@@ -45,10 +46,9 @@ export function TriangleForm({ label, start, triangle, protocolOf, mayConverge, 
     <Form
       label={label}
       problem={starting.problem ?? forecast.problem}
-      onSubmit={submit}
       buttons={
         <>
-          <button class="primary" disabled={hindrance !== undefined || starting.busy}>
+          <button type="button" class="primary" onClick={submit} disabled={hindrance !== undefined || starting.busy}>
             <Icon name="play" />
             {start}
           </button>
@@ -72,6 +72,8 @@ export function TriangleForm({ label, start, triangle, protocolOf, mayConverge, 
         onChange={change}
         only={mayConverge ? [...FIELDS, "until"] : FIELDS}
       />
+      <GroupProblem name="steps[0]" />
+      <GroupProblem name="steps[1]" />
     </Form>
   );
 }

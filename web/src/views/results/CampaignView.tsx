@@ -1,4 +1,5 @@
 import { answer, api, byId } from "../../api/client";
+import { fetchCampaignTable } from "../../api/resources";
 import type { Api } from "../../api/types";
 import { useResource } from "../../api/useResource";
 import { queue } from "../../live/rig";
@@ -12,14 +13,13 @@ import { numberColumn, Table, type Column } from "../../ui/Table";
 import { View } from "../../ui/View";
 import { duration, words } from "../../units/format";
 import { units } from "../../units/units";
+import { choiceOf } from "../calibration/choice";
 import { editPlan } from "../plan/drafts";
 import { progressOf } from "./CampaignsView";
 import { FitHeatMap } from "./FitHeatMap";
+import { ModelComparison } from "./ModelComparison";
 
 type Row = Api["CampaignRow"];
-
-/** The tag of the runs that the paper fits on. */
-const IDENTIFICATION = "identification";
 
 const COLUMNS: Column<Row>[] = [
   {
@@ -51,17 +51,9 @@ const COLUMNS: Column<Row>[] = [
   numberColumn("Resistance FIT", units.percent, ({ fit }) => fit.resistance_percent),
 ];
 
-/** Fits on the identification runs and checks on the rest; with none tagged, fits on all. */
-function calibrationPath(done: Row[]): string {
-  const tagged = done.filter(({ tags }) => tags.includes(IDENTIFICATION));
-  const fitted = tagged.length > 0 ? tagged : done;
-  const ids = (rows: Row[]) => rows.map(({ run_id }) => run_id).join("-");
-  return `/calibration?fit=${ids(fitted)}&check=${ids(done.filter((row) => !fitted.includes(row)))}`;
-}
-
 function Details({ campaign, rows }: { campaign: Api["CampaignRecord"]; rows: Row[] }) {
   const path = `/campaigns/${campaign.id}`;
-  const done = rows.filter(({ status, run_id }) => status === "done" && run_id !== null);
+  const choice = choiceOf(rows);
   const heldUp = queue.value?.paused && rows.some(({ status }) => status === "waiting");
   return (
     <View
@@ -79,8 +71,8 @@ function Details({ campaign, rows }: { campaign: Api["CampaignRecord"]; rows: Ro
           <button type="button" onClick={() => editPlan({ campaign: campaign.definition })}>
             Open in Plan
           </button>
-          {done.length > 0 && (
-            <a class="button" href={calibrationPath(done)}>
+          {choice.fit !== "" && (
+            <a class="button" href={`/calibration?fit=${choice.fit}&check=${choice.check}`}>
               Calibrate on it
             </a>
           )}
@@ -113,6 +105,7 @@ function Details({ campaign, rows }: { campaign: Api["CampaignRecord"]; rows: Ro
       >
         <Table label="Experiments" columns={COLUMNS} rows={rows} rowKey={({ point_index }) => point_index} />
       </Panel>
+      {choice.fit !== "" && <ModelComparison id={campaign.id} />}
     </View>
   );
 }
@@ -120,10 +113,9 @@ function Details({ campaign, rows }: { campaign: Api["CampaignRecord"]; rows: Ro
 async function fetchCampaign(id: number) {
   const [campaign, rows] = await Promise.all([
     answer(api.GET("/api/v1/campaigns/{id}", byId(id))),
-    answer(api.GET("/api/v1/campaigns/{id}/table", byId(id))),
+    fetchCampaignTable(id),
   ]);
-  // The same route gives CSV text when asked to.
-  return { campaign, rows: rows as Row[] };
+  return { campaign, rows };
 }
 
 export function CampaignView({ id }: { id: number }) {

@@ -1,6 +1,5 @@
-import { answer, api } from "../../api/client";
+import { useCampaigns } from "../../api/resources";
 import type { Api } from "../../api/types";
-import { useResource } from "../../api/useResource";
 import { SimulatedBadge } from "../../ui/Badge";
 import { Empty } from "../../ui/Empty";
 import { PagedTable } from "../../ui/PagedTable";
@@ -38,9 +37,7 @@ const COLUMNS: Column<Api["CampaignRecord"]>[] = [
 ];
 
 export function CampaignsView() {
-  const campaigns = useResource(paging(), (query) => answer(api.GET("/api/v1/campaigns", { params: { query } })), {
-    topics: ["queue", "runs"],
-  });
+  const campaigns = useCampaigns(paging());
   const empty = (
     <Empty title="No campaigns yet">
       A campaign tests every combination of some strains, rates and powers. <a href="/plan/campaign">Plan one</a>.

@@ -33,7 +33,7 @@ export function FitHeatMap({ title, rows, of }: Props) {
   };
   const scale = (
     <span class="heat-scale soft small">
-      {start} <span style={{ background: HEAT_GRADIENT }} /> 100 %
+      ≤ {start} <span style={{ background: HEAT_GRADIENT }} /> 100 %
     </span>
   );
   return (

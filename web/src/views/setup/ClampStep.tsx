@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { Api } from "../../api/types";
 import { useAction } from "../../api/useAction";
 import { mayWork } from "../../live/permission";
-import { onBench } from "../../live/rig";
+import { mountedId, onBench } from "../../live/rig";
 import { Check } from "../../ui/form/choices";
 import { ProblemNote } from "../../ui/Note";
 import { measured } from "../../units/format";
@@ -34,6 +34,7 @@ function ClampOnBench({ specimen }: { specimen: Api["Specimen"] }) {
 }
 
 export function ClampStep({ specimen }: { specimen: Api["Specimen"] }) {
+  if (specimen.id === mountedId.value) return <p class="soft">It is in the clamps already.</p>;
   return (
     <>
       <p>

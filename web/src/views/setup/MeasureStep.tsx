@@ -27,11 +27,10 @@ export function MeasureStep({ specimen }: { specimen: Api["Specimen"] }) {
       <Form
         label="Mounting"
         problem={mounting.problem}
-        onSubmit={mount}
         buttons={
           <>
-            <button class={mounted ? undefined : "primary"} disabled={disabled}>
-              {mounted ? "Mount again" : "Start mounting"}
+            <button type="button" onClick={mount} class={mounted ? undefined : "primary"} disabled={disabled}>
+              {mounted ? "Measure again" : "Start mounting"}
             </button>
             {!mounted && (
               <button type="button" disabled={disabled} onClick={declare}>
@@ -67,8 +66,16 @@ export function MeasureStep({ specimen }: { specimen: Api["Specimen"] }) {
       </Form>
       {mounted && (
         <Note tone="good">
-          <strong>Mounted, with a length of {measured(rig.value?.mount.length_m, units.length)}.</strong> Next,{" "}
-          <a href="/training">train the wire</a> if it is new, or <a href="/">run a test</a>.
+          <strong>Mounted, with a length of {measured(rig.value?.mount.length_m, units.length)}.</strong>{" "}
+          {specimen.cycle_count === 0 ? (
+            <>
+              A new wire wants <a href="/training">training</a> before its <a href="/">first test</a>.
+            </>
+          ) : (
+            <>
+              <a href="/">Run a test</a> or <a href="/plan/campaign">plan a campaign</a>.
+            </>
+          )}
         </Note>
       )}
     </>

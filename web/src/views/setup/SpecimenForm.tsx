@@ -52,7 +52,12 @@ export function SpecimenForm({ initial, submit, onSubmit }: Props) {
         <TextField label="Name" {...bind("name")} />
         <TextField label="Lot" {...bind("lot")} />
         <QuantityField label="Diameter" unit={units.diameter} {...bind("diameter")} />
-        <QuantityField label="Length" unit={units.length} hint="Within 5 %, until mounted." {...bind("length")} />
+        <QuantityField
+          label="Length"
+          unit={units.length}
+          hint={initial.name ? undefined : "Nominal, within 5 %."}
+          {...bind("length")}
+        />
         <MaterialField label="Material" wide none="The rig's own material" {...bind("material_id")} />
         <NotesField label="Notes" {...bind("notes")} />
       </div>

@@ -83,7 +83,7 @@ function Details({ specimen }: { specimen: Api["Specimen"] }) {
       }
       actions={
         <a class="button" href={`/setup?specimen=${id}`}>
-          {mounted ? "Mount again" : "Mount this wire"}
+          {mounted ? "Measure its length again" : "Mount this wire"}
         </a>
       }
     >

@@ -6,6 +6,7 @@ import { CycleTrends, type Criterion } from "../../charts/CycleTrends";
 import { loopPoints } from "../../charts/lines";
 import { pens } from "../../charts/pens";
 import { loopsFor, loopTitle } from "../../charts/quantities";
+import { mountedId, queue } from "../../live/rig";
 import type { Pen } from "../../plot/figure";
 import { Legend } from "../../plot/Legend";
 import { Plot } from "../../plot/Plot";
@@ -56,6 +57,23 @@ function FirstAndLatest({ id, cycles }: { id: number; cycles: Api["CycleMetrics"
   );
 }
 
+function NextStep({ run }: { run: Api["Run"] }) {
+  if (queue.value?.entries.some(({ id, status }) => id === run.queue_entry_id && status === "waiting")) {
+    return (
+      <p>
+        It waits in the <a href="/queue">queue</a>, and goes on when you resume that.
+      </p>
+    );
+  }
+  if (run.specimen_id !== mountedId.value) return null;
+  return (
+    <p>
+      Training lengthens a wire, so <a href={`/setup?specimen=${mountedId.value}`}>measure its length again</a> before
+      you test it.
+    </p>
+  );
+}
+
 export function TrainingActions({ run }: { run: Api["Run"] }) {
   return (
     <>
@@ -79,7 +97,9 @@ export function TrainingProgress({ run }: { run: Api["Run"] }) {
   const cycles = trend.data ?? [];
   return (
     <div class="stack training">
-      <RunOutcome run={run} always />
+      <RunOutcome run={run} always>
+        <NextStep run={run} />
+      </RunOutcome>
       <ProblemNote problem={trend.problem} />
       <FirstAndLatest id={run.id} cycles={cycles} />
       <CycleTrends cycles={cycles} convergence={{ criterion, window: window.data ?? [] }} />
