@@ -1,7 +1,7 @@
 import { computed, signal } from "@preact/signals";
 import { remembered } from "./remembered";
 
-type Theme = "light" | "dark";
+export type Theme = "light" | "dark";
 
 const darkSystem = matchMedia("(prefers-color-scheme: dark)");
 const systemTheme = signal<Theme>(darkSystem.matches ? "dark" : "light");

@@ -1,11 +1,24 @@
 /** The heat map's colours: one hue, so that lightness alone carries the value. */
 
+import type { Theme } from "../app/theme";
+
 type Rgb = readonly [number, number, number];
 
-const PALE: Rgb = [232, 242, 250];
-const DEEP: Rgb = [8, 72, 133];
+/** From the worst FIT to the best, which stands out more from its theme's background. */
+const RAMPS: Record<Theme, readonly [Rgb, Rgb]> = {
+  light: [
+    [232, 242, 250],
+    [8, 72, 133],
+  ],
+  dark: [
+    [24, 42, 62],
+    [125, 196, 242],
+  ],
+};
 
-export const HEAT_GRADIENT = `linear-gradient(to right, rgb(${PALE.join()}), rgb(${DEEP.join()}))`;
+export function heatGradient(theme: Theme): string {
+  return `linear-gradient(to right, ${heat(0, theme).background}, ${heat(1, theme).background})`;
+}
 
 /** Relative luminance, as WCAG defines it. */
 function luminance(colour: readonly number[]): number {
@@ -16,9 +29,10 @@ function luminance(colour: readonly number[]): number {
 }
 
 /** A cell's colours for `share` from 0 to 1. Black or white, whichever contrasts more, always reaches 4.5 to 1. */
-export function heat(share: number): { background: string; color: string } {
+export function heat(share: number, theme: Theme): { background: string; color: string } {
   const within = Math.min(1, Math.max(0, share));
-  const mixed = PALE.map((pale, place) => Math.round(pale + ((DEEP[place] ?? 0) - pale) * within));
+  const [worst, best] = RAMPS[theme];
+  const mixed = worst.map((byte, place) => Math.round(byte + ((best[place] ?? 0) - byte) * within));
   return { background: `rgb(${mixed.join()})`, color: luminance(mixed) > 0.179 ? "#000" : "#fff" };
 }
 

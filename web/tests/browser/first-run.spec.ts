@@ -21,7 +21,7 @@ test("the first page runs three cycles and draws them beside the twin", async ({
   const loop = panel(page, "Stress–strain").getByRole("img");
   await expectDrawn(loop, "measured");
   await expectDrawn(loop, "twin", 0.4);
-  await expectDrawn(panel(page, "Residuals, measured − twin").getByRole("img").first());
+  await expectDrawn(panel(page, "Residuals").getByRole("img").first());
   await expectAccessible(page);
 
   const run = await server.call<Api["Run"]>("GET", "/runs/1");

@@ -42,7 +42,7 @@ test("the convergence band holds the window exactly when it is within the tolera
 });
 
 test("the heat map darkens with FIT, and its text turns white", () => {
-  expect([heat(0).color, heat(1).color]).toEqual(["#000", "#fff"]);
+  expect([heat(0, "light").color, heat(1, "light").color]).toEqual(["#000", "#fff"]);
   expect([[], [97, 99], [63, 99], [0]].map(scaleStart)).toEqual([90, 90, 60, 50]);
 });
 

@@ -12,7 +12,7 @@ import { ProblemNote } from "../../ui/Note";
 import { Panel } from "../../ui/Panel";
 import { Readout, Readouts } from "../../ui/Readout";
 import { numberColumn, Table, type Column } from "../../ui/Table";
-import { counted, measured, type Maybe } from "../../units/format";
+import { capitalised, counted, measured, type Maybe } from "../../units/format";
 import { units } from "../../units/units";
 
 type Source = Api["CalibrationSource"];
@@ -28,25 +28,34 @@ function median(values: Maybe<number>[]): number | undefined {
   return low === undefined || high === undefined ? undefined : (low + high) / 2;
 }
 
+function MedianFit({
+  name,
+  sources,
+  of,
+}: {
+  name: string;
+  sources: Source[];
+  of: "fit_percent" | "resistance_fit_percent";
+}) {
+  const scored = sources.filter((source) => source[of] != null);
+  const was = measured(median(scored.map(({ before }) => before[of])), units.percent);
+  const detail = scored.length === 0 ? "No such runs" : `Was ${was}; median of ${counted(scored.length, "run")}`;
+  return (
+    <Readout name={name} value={median(scored.map((source) => source[of]))} unit={units.percent} detail={detail} />
+  );
+}
+
 function Medians({ sources }: { sources: Source[] }) {
-  const readouts = (["fit", "validate"] as const).flatMap((role) => {
-    const some = sources.filter((source) => source.role === role);
-    const which = role === "fit" ? "fitted" : "held out";
-    return (["fit_percent", "resistance_fit_percent"] as const).map((key) => (
-      <Readout
-        key={role + key}
-        name={`${key === "fit_percent" ? "FIT" : "Resistance FIT"}, ${which}`}
-        value={median(some.map((source) => source[key]))}
-        unit={units.percent}
-        detail={
-          some.length === 0
-            ? "No such runs"
-            : `Median of ${counted(some.length, "run")}; was ${measured(median(some.map(({ before }) => before[key])), units.percent)}`
-        }
-      />
-    ));
-  });
-  return <Readouts class="large">{readouts}</Readouts>;
+  const fitted = sources.filter(({ role }) => role === "fit");
+  const heldOut = sources.filter(({ role }) => role === "validate");
+  return (
+    <Readouts class="large">
+      <MedianFit name="FIT, fitted" sources={fitted} of="fit_percent" />
+      <MedianFit name="Resistance FIT, fitted" sources={fitted} of="resistance_fit_percent" />
+      <MedianFit name="FIT, held out" sources={heldOut} of="fit_percent" />
+      <MedianFit name="Resistance FIT, held out" sources={heldOut} of="resistance_fit_percent" />
+    </Readouts>
+  );
 }
 
 function Curves({ id, source }: { id: number; source: Source }) {
@@ -96,7 +105,7 @@ const COLUMNS: Column<Source>[] = [
         title={notes.join("\n")}
         onClick={() => setQuery({ run: run_id ?? undefined })}
       >
-        {path}
+        {capitalised(path)}
       </button>
     ),
   },

@@ -56,19 +56,22 @@ export function LiveTraces() {
         <TraceStack strips={[plotted.strain, plotted.stress, plotted.power]} points={points} timeS={timeS} />
       </Panel>
       <Panel
-        title="Residuals, measured − twin"
+        title="Residuals"
         body="plots"
         class="live-residuals"
         aside={
-          <Segments
-            label="Scale of the residuals"
-            options={[
-              [false, "Alarm band"],
-              [true, "Magnified"],
-            ]}
-            value={magnified.value}
-            onChange={(value) => (magnified.value = value)}
-          />
+          <>
+            <span class="soft small wide-only">Measured − twin</span>
+            <Segments
+              label="Scale of the residuals"
+              options={[
+                [false, "Alarm band"],
+                [true, "Magnified"],
+              ]}
+              value={magnified.value}
+              onChange={(value) => (magnified.value = value)}
+            />
+          </>
         }
       >
         <TraceStack

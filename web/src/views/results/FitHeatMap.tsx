@@ -1,5 +1,6 @@
 import type { Api } from "../../api/types";
-import { heat, HEAT_GRADIENT, scaleStart } from "../../charts/heat";
+import { theme } from "../../app/theme";
+import { heat, heatGradient, scaleStart } from "../../charts/heat";
 import { PointGrid } from "../../charts/PointGrid";
 import { runPath } from "../../ui/labels";
 import { Panel } from "../../ui/Panel";
@@ -21,7 +22,7 @@ export function FitHeatMap({ title, rows, of }: Props) {
     const look = {
       class: `point ${row.status}`,
       title: row.name,
-      style: fit == null ? undefined : heat((fit - start) / (100 - start)),
+      style: fit == null ? undefined : heat((fit - start) / (100 - start), theme.value),
     };
     return row.run_id === null ? (
       <span {...look}>{text}</span>
@@ -33,7 +34,7 @@ export function FitHeatMap({ title, rows, of }: Props) {
   };
   const scale = (
     <span class="heat-scale soft small">
-      ≤ {start} <span style={{ background: HEAT_GRADIENT }} /> 100 %
+      ≤ {start} <span style={{ background: heatGradient(theme.value) }} /> 100 %
     </span>
   );
   return (
