@@ -9,9 +9,6 @@ use utoipa::ToSchema;
 use crate::lab::lock;
 use crate::{Lab, LabError, Result};
 
-/// For all of a campaign's curves together.
-const MOST_CURVE_POINTS: usize = 24_000;
-
 /// What the twin expects of a protocol or a campaign.
 #[derive(Debug, Clone, Serialize, ToSchema)]
 pub struct Forecast {
@@ -40,7 +37,7 @@ impl Forecast {
             point: grid_point(protocol),
             prediction,
         };
-        let mut runs = match plan {
+        let runs = match plan {
             Plan::Protocol(protocol) => {
                 protocol.validate()?;
                 vec![run(protocol, situation.check(protocol, 0).map_err(LabError::Unsafe)?.prediction)]
@@ -51,10 +48,6 @@ impl Forecast {
                 experiments.iter().zip(predictions).map(|(point, seen)| run(&point.protocol, seen)).collect()
             }
         };
-        let room = MOST_CURVE_POINTS / runs.len().max(1);
-        for RunForecast { prediction: Prediction { curve, .. }, .. } in &mut runs {
-            *curve = curve.iter().step_by(curve.len().div_ceil(room).max(1)).copied().collect();
-        }
         let peak =
             |of: fn(&Prediction) -> f64| runs.iter().map(|run| of(&run.prediction)).fold(0.0, f64::max);
         Ok(Self {
