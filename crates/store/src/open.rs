@@ -44,7 +44,9 @@ impl Store {
         let mut db = writing(&path).connect().await?;
         migrate(&mut db, version).await?;
         let interrupted_runs = transaction(&mut db, async |db| recording::recover(db).await).await?;
-        let leftovers: Vec<i64> = sql!("SELECT id FROM runs WHERE hidden").column(&mut db).await?;
+        // Ended first, so that an import still going on in another process fails and cannot publish a remnant.
+        let leftovers = "UPDATE runs SET status = 'aborted' WHERE hidden RETURNING id";
+        let leftovers: Vec<i64> = sql!(leftovers).column(&mut db).await?;
         let writer = Writer::spawn(db, Some(lock)).map_err(|cause| StoreError::io(dir, cause))?;
         for run_id in leftovers {
             drop(writer.purge(run_id));

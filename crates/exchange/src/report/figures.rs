@@ -93,13 +93,22 @@ fn grid(class: &str, plots: impl IntoIterator<Item = Plot>) -> Markup {
 /// Pairs of y and x. Under a constant load the loop that matters is the stroke against the heating.
 fn loop_pairs(outline: &Outline, constant_force: bool) -> [(Quantity, Quantity); 2] {
     let (stretch, load) = (STRAIN.or(DISPLACEMENT, outline), STRESS.or(FORCE, outline));
-    let first = if constant_force { (stretch, TEMPERATURE.or(POWER, outline)) } else { (load, stretch) };
-    [first, (RESISTANCE, stretch)]
+    let (mechanical, thermal) = ((load, stretch), (stretch, TEMPERATURE.or(POWER, outline)));
+    match (constant_force, RESISTANCE.is_in(outline)) {
+        (false, true) => [mechanical, (RESISTANCE, stretch)],
+        (true, true) => [thermal, (RESISTANCE, stretch)],
+        (false, false) => [mechanical, (stretch, TEMPERATURE)],
+        (true, false) => [thermal, mechanical],
+    }
 }
 
 pub(super) fn loops(outline: &Outline, constant_force: bool) -> Markup {
     let pairs = loop_pairs(outline, constant_force);
-    grid("halves", pairs.map(|(y, x)| y.against(x, y.title_against(x), Size::Half, outline)))
+    let plots = grid("halves", pairs.map(|(y, x)| y.against(x, y.title_against(x), Size::Half, outline)));
+    html! {
+        (plots)
+        @if !plots.0.is_empty() && !outline.breaks.is_empty() { p.quiet { "Not every cycle is drawn." } }
+    }
 }
 
 /// What a training did to the loop.
@@ -223,7 +232,7 @@ pub(super) fn cycle_table(cycles: &[CycleMetrics], total: u64) -> Markup {
     let rows = (0..shown).map(|row| &cycles[row * (cycles.len() - 1) / (shown - 1).max(1)]);
     html! {
         @if !columns.is_empty() {
-            div.scroll { table.numbers {
+            div.scroll { table.numbers.narrow[columns.len() < 5] {
                 thead { tr {
                     th { "Cycle" }
                     @for (trend, heading, _) in &columns { th { (heading) small { (trend.axis.unit.symbol) } } }

@@ -124,6 +124,19 @@ async fn an_abandoned_import_is_never_seen_and_leaves_nothing() {
     assert_eq!(number(dir.path(), ROWS_OF_RUNS).await, 0);
 }
 
+#[tokio::test]
+async fn an_import_beside_a_server_that_restarts_fails_whole() {
+    let (dir, server) = fresh().await;
+    let tool = Store::open_beside(dir.path()).await.unwrap();
+    let staged = tool.stage_run(an_import()).await.unwrap();
+    staged.append(signal::batch(0..25_000)).await.unwrap();
+    server.close().await;
+    let restarted = Store::open(dir.path()).await.unwrap();
+    assert!(staged.commit(Batch::default()).await.is_err());
+    restarted.close().await;
+    assert_eq!(number(dir.path(), ROWS_OF_RUNS).await, 0);
+}
+
 const VICTIM_DIR: &str = "SMARIG_TEST_VICTIM_DIR";
 
 #[tokio::test]
