@@ -14,9 +14,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from websockets.asyncio.client import ClientConnection, connect
+
 from bench_process import smarig
 from server_process import Server, running_server
-from websockets.asyncio.client import ClientConnection, connect
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLE_PERIOD_S = 0.01
@@ -29,7 +30,8 @@ def triangle(peak_strain: str, strain_rate: str, cycles: int) -> dict[str, Any]:
 
 
 def campaign(data: Path) -> None:
-    command = [smarig(), "run", ROOT / "rig-config/campaigns/paper-60.toml", "--speed", "max", "--data", data]
+    plan = ROOT / "rig-config/campaigns/paper-60.toml"
+    command = [str(smarig()), "run", str(plan), "--speed", "max", "--data", str(data)]
     before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
     printed = subprocess.run(command, check=True, capture_output=True).stdout
     wall_s, after = time.monotonic() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -86,7 +88,7 @@ class Viewer:
 
 def wall_minus_bench_s(server: Server) -> float:
     """The least offset between the two clocks, so that the delays come out long rather than short."""
-    return min(time.monotonic() - server.call("/bench")["truth"]["time_s"] for _ in range(50))
+    return min(time.monotonic() - float(server.call("/bench")["truth"]["time_s"]) for _ in range(50))
 
 
 async def viewers(data: Path) -> None:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from server_process import running_server
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "stream_residuals.py"

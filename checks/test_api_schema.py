@@ -10,8 +10,9 @@ from typing import Any
 from urllib.request import Request, urlopen
 
 from jsonschema import Draft202012Validator
-from server_process import Server, running_server
 from websockets.sync.client import connect
+
+from server_process import Server, running_server
 
 GRID = {"peak_strain": ["3 %"], "strain_rate": ["2e-2 /s"], "power": ["310 mW", "410 mW"]}
 CAMPAIGN = {"campaign": {"name": "small", "cycles": 2, "grid": GRID}}
