@@ -1,4 +1,4 @@
-import { Fragment, type ComponentChildren } from "preact";
+import type { ComponentChildren } from "preact";
 
 /** Names and values. One whose value is null or undefined is left out. */
 export function Facts({ facts }: { facts: Record<string, ComponentChildren> }) {
@@ -7,10 +7,10 @@ export function Facts({ facts }: { facts: Record<string, ComponentChildren> }) {
       {Object.entries(facts)
         .filter(([, value]) => value != null)
         .map(([name, value]) => (
-          <Fragment key={name}>
+          <div key={name}>
             <dt>{name}</dt>
             <dd>{value}</dd>
-          </Fragment>
+          </div>
         ))}
     </dl>
   );

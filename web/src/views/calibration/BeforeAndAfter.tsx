@@ -12,7 +12,7 @@ import { ProblemNote } from "../../ui/Note";
 import { Panel } from "../../ui/Panel";
 import { Readout, Readouts } from "../../ui/Readout";
 import { numberColumn, Table, type Column } from "../../ui/Table";
-import { capitalised, counted, measured, type Maybe } from "../../units/format";
+import { capitalised, measured, type Maybe } from "../../units/format";
 import { units } from "../../units/units";
 
 type Source = Api["CalibrationSource"];
@@ -39,7 +39,7 @@ function MedianFit({
 }) {
   const scored = sources.filter((source) => source[of] != null);
   const was = measured(median(scored.map(({ before }) => before[of])), units.percent);
-  const detail = scored.length === 0 ? "No such runs" : `Was ${was}; median of ${counted(scored.length, "run")}`;
+  const detail = scored.length === 0 ? "No such runs" : `Was ${was}; median of ${scored.length}`;
   return (
     <Readout name={name} value={median(scored.map((source) => source[of]))} unit={units.percent} detail={detail} />
   );

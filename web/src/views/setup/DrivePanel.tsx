@@ -51,7 +51,7 @@ export function DrivePanel() {
   const jog = (sign: number) => () =>
     jogging.run(() => answer(api.POST("/api/v1/rig/jog", { body: { distance: sign * jogStepM.value } })));
   return (
-    <div class="stack">
+    <div class="stack drive">
       <Position />
       <Panel title="Jog" aside={<Hindrance reason={hindrance} />}>
         <Segments

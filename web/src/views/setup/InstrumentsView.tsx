@@ -7,7 +7,7 @@ import { DownloadLink } from "../../ui/Links";
 import { Note } from "../../ui/Note";
 import { Panel } from "../../ui/Panel";
 import { View } from "../../ui/View";
-import { ABSENT, grouped, measured, sentence, setPoint } from "../../units/format";
+import { grouped, measured, sentence, setPoint } from "../../units/format";
 import { units } from "../../units/units";
 import { SET_UP_TABS } from "./tabs";
 
@@ -26,9 +26,9 @@ function DevicePanel({ device }: { device: Api["DeviceStatus"] }) {
           "Round trip": measured(device.round_trip_s, units.milliseconds),
           "Replies thrown away": grouped(device.dropped),
           Reconnections: grouped(device.reconnects),
-          Identity: <code>{device.identity ?? ABSENT}</code>,
         }}
       />
+      <p class="soft small">{device.identity}</p>
     </Panel>
   );
 }

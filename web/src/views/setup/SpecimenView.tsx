@@ -96,7 +96,7 @@ function Details({ specimen }: { specimen: Api["Specimen"] }) {
             empty={<Empty title="Nothing has happened to it yet" />}
           />
         </Panel>
-        <div class="stack">
+        <div class="stack side-panels first-on-tablet">
           <Panel title="Details">
             <SpecimenForm
               initial={{ name, lot, notes, material_id, diameter, length }}
