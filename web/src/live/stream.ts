@@ -63,7 +63,7 @@ export function followRig(): () => void {
   let heardAt = Date.now();
   const ends = [
     keepCurrent(settings, ["settings", "specimens"], () => answer(api.GET("/api/v1/rig/settings"))),
-    keepCurrent(queue, ["queue", "runs", "cycles"], () => answer(api.GET("/api/v1/queue"))),
+    keepCurrent(queue, ["queue", "runs"], () => answer(api.GET("/api/v1/queue"))),
     keepLinked(`${location.origin.replace(/^http/, "ws")}/api/v1/live?thin=true`, {
       onStale: () => (staleSince.value = heardAt),
       onText(text, first) {

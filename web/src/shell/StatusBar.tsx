@@ -3,7 +3,7 @@ import { rig, staleSince } from "../live/rig";
 import { Badge, type Tone } from "../ui/Badge";
 import { Icon, type IconName } from "../ui/Icon";
 import { ROLE_NAMES } from "../ui/labels";
-import { duration } from "../units/format";
+import { counted, duration } from "../units/format";
 import { ControlHolder } from "./ControlHolder";
 import { EmergencyStop } from "./EmergencyStop";
 
@@ -81,6 +81,12 @@ export function StatusBar() {
             <span class="wide-only">· {status.speed === null ? "fastest" : `${status.speed}×`}</span>
           )}
         </Badge>
+      )}
+      {known && status.activity?.kind === "run" && status.alarms.length > 0 && (
+        <a class="badge tone-warn" href="/">
+          <Icon name="warning" />
+          {counted(status.alarms.length, "alarm")}
+        </a>
       )}
       <div class="activity-line clip soft">
         <span class="wide-only">

@@ -41,7 +41,7 @@ test("a run can be paused, reloaded and stopped, also by the emergency key", asy
   await expect(panel(page, "Tensile test").getByRole("alert")).toContainText("past the limit");
   await press(page, "Start");
   await fill(page, { Power: "0,36 W", Cycles: "5000" });
-  await expect(page.getByText(/^Peaks/)).toBeVisible();
+  await expect(page.getByText(/Peaks \d/)).toBeVisible();
   expect((await server.call<Api["Page_Run"]>("GET", "/runs")).total).toBe(0);
 
   await press(page, "Start");

@@ -2,6 +2,7 @@ import { expect, test, vi } from "vitest";
 import { paced } from "../../src/api/paced";
 import { Problem } from "../../src/api/problem";
 import { takingTurns } from "../../src/api/turns";
+import { documentText } from "../../src/views/calibration/documentText";
 
 function refusal(field: string): Problem {
   return Problem.fromResponse(422, { code: "invalid", field, detail: `${field}: expected less` });
@@ -44,4 +45,12 @@ test("reads take turns, and a failed one gives its turn up", async () => {
   };
   const outcomes = await Promise.allSettled(Array.from({ length: 9 }, () => inTurn(read)));
   expect([most, outcomes.length]).toEqual([2, 9]);
+});
+
+test.each([
+  ["\ufeff75 µm", "utf8"],
+  ["\ufeff75 µm", "utf16le"],
+  ["75 µm", "latin1"],
+] as const)("a material file with %j in %s is read", async (text, encoding) => {
+  expect(await documentText(new Blob([Buffer.from(text, encoding)]))).toBe("75 µm");
 });

@@ -16,6 +16,7 @@ import { numberColumn, type Column } from "../../ui/Table";
 import { View } from "../../ui/View";
 import { counted, dateTime } from "../../units/format";
 import { units } from "../../units/units";
+import { documentText } from "./documentText";
 import { CALIBRATION_TABS } from "./tabs";
 
 type Material = Api["MaterialVersion"];
@@ -43,7 +44,7 @@ export function MaterialsView() {
   const materials = useMaterials(paging());
   const command = useAction();
   const add = (chosen: File) =>
-    command.run(async () => answer(api.POST("/api/v1/materials", { body: { file: await textOf(chosen) } })));
+    command.run(async () => answer(api.POST("/api/v1/materials", { body: { file: await documentText(chosen) } })));
   const columns: Column<Material>[] = [
     {
       head: "Name",
@@ -97,14 +98,4 @@ export function MaterialsView() {
       )}
     </View>
   );
-}
-
-/** Past the server's limit for a document, so that a huge file is refused without being read whole. */
-const MOST_BYTES_READ = 4 << 20;
-
-/** Windows editors may save UTF-16, and say so in the first two bytes. */
-async function textOf(file: File): Promise<string> {
-  const bytes = new Uint8Array(await file.slice(0, MOST_BYTES_READ).arrayBuffer());
-  const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[bytes.slice(0, 2).join()] ?? "utf-8";
-  return new TextDecoder(encoding).decode(bytes);
 }
