@@ -5,5 +5,5 @@ export const pens = {
   measured: { ink: "measured", label: "Measured" },
   twin: { ink: "twin", label: "Twin", dashed: true },
   observer: { ink: "observer", label: "Self-sensed", dashed: true },
-  earlier: { ink: "earlier", label: "Earlier cycles", faint: true },
+  earlier: { ink: "earlier", label: "Earlier", faint: true },
 } as const satisfies Record<string, Pen>;

@@ -54,6 +54,11 @@ export function record(batch: Batch): void {
   requestFrame();
 }
 
+/** The stored FIT is the last word on a run that has ended. */
+export function conclude({ id, ended_at, fit }: Api["Run"]): void {
+  if (ended_at !== null && recordings.run?.runId === id) recordings.run.fit = fit;
+}
+
 export function markGap(): void {
   recordings.current.markGap();
 }

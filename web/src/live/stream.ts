@@ -5,7 +5,7 @@ import { answer, api } from "../api/client";
 import { paced } from "../api/paced";
 import type { Api } from "../api/types";
 import { keepLinked } from "./link";
-import { backfill, markGap, record, restartIdle } from "./recorder";
+import { backfill, conclude, markGap, record, restartIdle } from "./recorder";
 import { queue, rig, settings, staleSince } from "./rig";
 
 const RETRY_MS = 3000;
@@ -47,6 +47,7 @@ function take(message: Api["LiveMessage"]): void {
       noteChange("cycles");
       break;
     case "run":
+      conclude(message.run);
       noteChange("runs");
       noteChange("events");
       break;

@@ -56,13 +56,14 @@ test("a run can be paused, reloaded and stopped, also by the emergency key", asy
   await expect(page.getByRole("group", { name: "Last run" })).toContainText("Aborted");
 
   await press(page, "Start");
-  await expect(rigState(page)).toHaveText("Running");
+  await expect(panel(page, "Under way")).toContainText(/Cycle ([2-9]|\d\d+) of 5000/);
   await page.keyboard.press("Escape");
   await expect(page.getByRole("alert", { name: "Emergency stop" })).toContainText("The heating is off");
   expect((await server.call<Api["BenchState"]>("GET", "/bench")).truth).toMatchObject({
     output_on: false,
     moving: false,
   });
+  await expect.poll(() => readout(page, "Stress FIT")).toBeGreaterThan(50);
   await press(page, "Acknowledge");
   await expect(rigState(page)).toHaveText("Idle");
 });

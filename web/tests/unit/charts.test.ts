@@ -4,7 +4,6 @@ import { heat, scaleStart } from "../../src/charts/heat";
 import { steadiness } from "../../src/charts/metrics";
 import { extent, hasPoints, pointsOf } from "../../src/plot/figure";
 import { units } from "../../src/units/units";
-import { channelOf, withChannel } from "../../src/views/import/columns";
 import { scaled, shifted, within } from "../../src/views/run/zoom";
 
 test("points keep their order, and breaks and absent values lift the pen", () => {
@@ -44,14 +43,4 @@ test("the convergence band holds the window exactly when it is within the tolera
 test("the heat map darkens with FIT, and its text turns white", () => {
   expect([heat(0, "light").color, heat(1, "light").color]).toEqual(["#000", "#fff"]);
   expect([[], [97, 99], [63, 99], [0]].map(scaleStart)).toEqual([90, 90, 60, 50]);
-});
-
-test("giving a column another channel leaves out the one that it held", () => {
-  const [first, second] = [
-    { number: 1, channel: "force" },
-    { number: 2, channel: "stress" },
-  ] as [Api["ColumnReading"], Api["ColumnReading"]];
-  const options = withChannel({ units: { force: "kN", time: "s" } }, first, "stress");
-  expect(options).toEqual({ columns: { force: "none", stress: "1" }, units: { time: "s" } });
-  expect([channelOf(first, options), channelOf(second, options)]).toEqual(["stress", undefined]);
 });

@@ -24,7 +24,7 @@ export function Form({ label, problem, problemFirst, onSubmit, buttons, children
     const shown = form.current?.querySelector(".field-problem");
     shown?.closest("details")?.setAttribute("open", "");
     setBesideField(shown != null);
-  }, [problem]);
+  }, [problem?.field, problem?.message]);
 
   const submit = (event: Event) => {
     event.preventDefault();

@@ -15,6 +15,7 @@ import { RESULTS_TABS } from "../results/tabs";
 import { FileFields, TestFields } from "./OptionFields";
 import { Understood } from "./Understood";
 import { importFile, previewFile } from "./upload";
+import { inFormWords } from "./wording";
 
 function unreadable(problem: Api["TablePreview"]["problem"] | undefined): Problem | undefined {
   if (!problem) return undefined;
@@ -38,9 +39,15 @@ function Importer({ file }: { file: File }) {
   const changeTable = (changed: Api["TableOptions"]) => change({ ...options, table: changed });
   const readingProblem = preview.problem ?? unreadable(preview.data?.problem);
   const store = () => importing.run(async () => navigate(runPath((await importFile(file, options)).run.id)));
+  const problem = importing.problem ?? readingProblem;
   const ready = !preview.outdated && !readingProblem && !importing.busy && mayCommand.value;
   return (
-    <Form label="Import" problem={importing.problem ?? readingProblem} problemFirst onSubmit={() => ready && store()}>
+    <Form
+      label="Import"
+      problem={problem && new Problem(problem.code, inFormWords(problem.message), problem.field)}
+      problemFirst
+      onSubmit={() => ready && store()}
+    >
       <div class="columns side-last">
         <div class="stack">
           {preview.data ? (

@@ -7,6 +7,7 @@ import { Table, type Column } from "../../ui/Table";
 import { ABSENT, counted, sentence, shortest, words } from "../../units/format";
 import { inUnit } from "../../units/units";
 import { CHANNEL_UNITS, channelOf, CHANNELS, withChannel, withUnit, type TableChannel } from "./columns";
+import { inFormWords } from "./wording";
 
 interface Props {
   preview: Api["TablePreview"];
@@ -87,7 +88,7 @@ export function Understood({ preview: { reading, first_rows }, options, onChange
     <>
       <Panel title="What was understood" body="flush" aside={<span class="soft small">{formOf(reading)}</span>}>
         {reading.notes.map((note) => (
-          <Note key={note}>{sentence(note)}</Note>
+          <Note key={note}>{sentence(inFormWords(note))}</Note>
         ))}
         {reading.columns.length > 0 && <Table label="Columns" columns={columns} rows={reading.columns} />}
       </Panel>

@@ -15,7 +15,10 @@ function Progress({ activity, speed }: { activity: Api["Activity"]; speed: numbe
     <div>
       <div class="progress-line">
         <span>
-          <strong>{duration(remaining_s)}</strong> <span class="soft">left{speed !== 1 && ", rig time"}</span>
+          <strong>{duration(remaining_s)}</strong>{" "}
+          <span class="soft" title={speed === 1 ? undefined : "In rig time"}>
+            left
+          </span>
         </span>
         {cycle > 0 && <span>{`Cycle ${cycle} of ${last_cycle}`}</span>}
       </div>
