@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde_json::json;
 use smarig_engine::{Record, Records, RunEnd};
-use smarig_record::{Event, RunStatus, Severity};
+use smarig_record::{Event, RunStatus, Sample, Severity};
 use smarig_store::{Batch, StoreError};
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, sleep, sleep_until, timeout};
@@ -25,6 +25,8 @@ pub(crate) type FlushRequests = mpsc::Sender<oneshot::Sender<()>>;
 struct Recorder {
     lab: Lab,
     pending: Option<Pending>,
+    /// The last batch's buffer. A fresh one for each would scatter megabytes over the heaps of all worker threads.
+    spare: Vec<Sample>,
     /// The first write that was given up.
     loss: Option<LabError>,
 }
@@ -41,7 +43,7 @@ pub(crate) async fn record(
     mut records: Records,
     mut flushes: mpsc::Receiver<oneshot::Sender<()>>,
 ) -> Result<()> {
-    let mut recorder = Recorder { lab, pending: None, loss: None };
+    let mut recorder = Recorder { lab, pending: None, spare: Vec::new(), loss: None };
     let mut flushed = Vec::new();
     loop {
         let due = recorder.pending.as_ref().map(|pending| pending.due);
@@ -159,7 +161,10 @@ impl Recorder {
         if self.pending.as_ref().is_some_and(|pending| pending.run_id != run_id) {
             self.commit().await;
         }
-        let fresh = || Pending { run_id, batch: Batch::default(), due: Instant::now() + COMMIT_EVERY };
+        let fresh = || {
+            let batch = Batch { samples: std::mem::take(&mut self.spare), ..Batch::default() };
+            Pending { run_id, batch, due: Instant::now() + COMMIT_EVERY }
+        };
         &mut self.pending.get_or_insert_with(fresh).batch
     }
 
@@ -167,6 +172,8 @@ impl Recorder {
         if let Some(Pending { run_id, batch, .. }) = self.pending.take() {
             let (lab, batch) = (self.lab.clone(), Arc::new(batch));
             self.insist(|| lab.store().append(run_id, batch.clone())).await;
+            self.spare = Arc::into_inner(batch).map(|batch| batch.samples).unwrap_or_default();
+            self.spare.clear();
         }
     }
 

@@ -7,7 +7,7 @@ use axum::extract::ws::Utf8Bytes;
 use tokio::sync::watch;
 
 const MOST_MESSAGES: usize = 1024;
-const MOST_BYTES: usize = 4 << 20;
+const MOST_BYTES: usize = 2 << 20;
 
 #[derive(Default)]
 struct Ring {
