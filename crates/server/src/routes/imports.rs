@@ -51,7 +51,7 @@ async fn import_file(
 ) -> Answer<Created<Imported>> {
     let options = query.options()?;
     let _turn = app.bulk_turn.lock().await;
-    let bytes = read_body(request, MAX_FILE_BYTES as usize).await?;
+    let bytes = read_body(request, MAX_FILE_BYTES).await?;
     app.lab.require_disk_room(bytes.len() as u64).await?;
     let imported =
         imports::import(app.lab.store(), query.file_name.as_deref().unwrap_or("upload"), bytes, options)
@@ -71,7 +71,7 @@ async fn preview_file(
 ) -> Answer<Json<TablePreview>> {
     let options = query.options()?;
     let _turn = app.bulk_turn.lock().await;
-    Ok(Json(imports::preview(read_body(request, MAX_FILE_BYTES as usize).await?, options.table).await?))
+    Ok(Json(imports::preview(read_body(request, MAX_FILE_BYTES).await?, options.table).await?))
 }
 
 /// Makes a new run of this one's measurements beside another material or model. The original stays as it is.
