@@ -10,6 +10,8 @@ mod doctor;
 mod export;
 mod import;
 mod init;
+mod logging;
+mod manual;
 mod replay;
 mod report;
 mod rig_options;
@@ -17,10 +19,11 @@ mod run;
 mod serve;
 mod simulate;
 mod table_options;
+mod token;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Hardware-in-the-loop test rig for shape memory alloy wires.
 #[derive(Parser)]
@@ -28,6 +31,8 @@ use clap::{Parser, Subcommand};
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
+    #[command(flatten)]
+    log: logging::LogArgs,
 }
 
 #[derive(Subcommand)]
@@ -50,6 +55,9 @@ enum Command {
     Export(export::Args),
     Report(report::Args),
     Backup(backup::Args),
+    Token(token::Args),
+    Manual(manual::ManualArgs),
+    Completions(manual::CompletionsArgs),
 }
 
 fn dispatch(cli: Cli) -> anyhow::Result<()> {
@@ -70,12 +78,20 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
         Some(Command::Export(args)) => export::run(args),
         Some(Command::Report(args)) => report::run(args),
         Some(Command::Backup(args)) => backup::run(args),
+        Some(Command::Token(args)) => token::run(args),
+        Some(Command::Manual(args)) => manual::write_pages(&args, Cli::command()),
+        Some(Command::Completions(args)) => manual::print_completions(&args, Cli::command()),
         None => dispatch(Cli::parse_from(["smarig", "serve"])),
     }
 }
 
+fn run(cli: Cli) -> anyhow::Result<()> {
+    let _log = cli.log.start(matches!(cli.command, None | Some(Command::Serve(_))))?;
+    dispatch(cli)
+}
+
 fn main() -> ExitCode {
-    match dispatch(Cli::parse()) {
+    match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use smarig_clock::Speed;
-use smarig_lab::{Lab, Rig};
+use smarig_lab::{Lab, Rig, Webhook, WebhookUrl};
 use smarig_store::DEFAULT_DATA_DIR;
 use tokio::signal::unix::{SignalKind, signal};
 
@@ -27,6 +27,9 @@ pub struct RigArgs {
     /// Write all serial traffic to this file, for a bug report
     #[arg(long, value_name = "FILE")]
     log_serial: Option<PathBuf>,
+    /// Post a JSON message to this URL when a run ends or the rig faults
+    #[arg(long, value_name = "URL", env = "SMARIG_WEBHOOK", hide_env_values = true)]
+    webhook: Option<WebhookUrl>,
     #[command(flatten)]
     bench: BenchArgs,
 }
@@ -44,12 +47,22 @@ impl RigArgs {
     pub async fn open_lab(&self, rig: Rig) -> anyhow::Result<Lab> {
         let lab = Lab::open(rig, &self.data).await?;
         for id in lab.store().interrupted_runs() {
-            eprintln!("note: run {id} was under way when smarig last ended; it is kept, as interrupted");
+            tracing::warn!("run {id} was under way when smarig last ended; it is kept, as interrupted");
         }
         for notice in lab.notices() {
-            eprintln!("warning: {notice}");
+            tracing::warn!("{notice}");
         }
         Ok(lab)
+    }
+
+    /// Keeps the webhook, if there is one, for as long as `work` lasts.
+    pub async fn with_webhook<T>(&self, lab: &Lab, work: impl Future<Output = T>) -> anyhow::Result<T> {
+        let webhook = self.webhook.clone().map(|url| Webhook::start(lab, url)).transpose()?;
+        let outcome = work.await;
+        if let Some(webhook) = webhook {
+            webhook.finish().await;
+        }
+        Ok(outcome)
     }
 }
 
@@ -66,11 +79,6 @@ pub fn choose_rig(config: Option<&Path>, speed: Option<Speed>, bench: &BenchArgs
 
 /// Does not wait for a calibration or a pre-flight that is still computing when `main` is over.
 pub fn block_on<T>(main: impl Future<Output = anyhow::Result<T>>) -> anyhow::Result<T> {
-    tracing_subscriber::fmt()
-        .with_writer(std::io::stderr)
-        .with_target(false)
-        .with_max_level(tracing::Level::WARN)
-        .init();
     let runtime =
         tokio::runtime::Builder::new_multi_thread().worker_threads(WORKER_THREADS).enable_all().build()?;
     let outcome = runtime.block_on(main);

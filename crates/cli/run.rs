@@ -48,7 +48,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         // Only what was asked for runs, whatever else the queue holds.
         lab.pause_queue();
         let mut outcome = Outcome::default();
-        let (worked, shut_down) = {
+        let until_safe = async {
             let mut work = std::pin::pin!(work(&lab, args, plan, &mut outcome));
             tokio::select! {
                 worked = &mut work => (worked, lab.shutdown().await),
@@ -61,6 +61,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
                 () = lab.rig_loop_ended() => (Err(anyhow!("the rig loop ended unexpectedly")), lab.shutdown().await),
             }
         };
+        let (worked, shut_down) = args.rig.with_webhook(&lab, until_safe).await?;
         let reported = report(&lab, &outcome, worked.is_ok()).await;
         lab.store().close().await;
         if let (Err(error), Err(_)) = (&worked, &shut_down) {

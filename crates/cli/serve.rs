@@ -13,9 +13,12 @@ const LONGEST_CONNECTING: Duration = Duration::from_secs(3);
 /// Serve the console and the API
 #[derive(clap::Args)]
 pub struct Args {
-    /// The address and port to listen on; port 0 picks a free one
+    /// The address and port to listen on; port 0 picks a free one. Any but a loopback address requires tokens
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8470", value_parser = address)]
     listen: SocketAddr,
+    /// Require tokens on a loopback address too, as is needed behind a reverse proxy
+    #[arg(long)]
+    require_tokens: bool,
     #[command(flatten)]
     rig: RigArgs,
 }
@@ -29,15 +32,24 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let rig = args.rig.rig()?;
     block_on(async {
         let stop = stop_signal()?;
-        let server = Server::bind(args.listen).await?;
+        let mut server = Server::bind(args.listen).await?;
+        if args.require_tokens {
+            server.require_tokens();
+        }
         let lab = args.rig.open_lab(rig).await?;
         if let Err(trouble) = lab.connected(LONGEST_CONNECTING).await {
-            eprintln!("warning: {trouble}; smarig keeps trying");
+            tracing::warn!("{trouble}; smarig keeps trying");
         }
         if let Ok(waiting @ 1..) = lab.queue().await.map(|queue| queue.entries.len()) {
-            eprintln!("note: the queue is paused with {waiting} waiting; nothing starts until it is resumed");
+            tracing::warn!("the queue is paused with {waiting} waiting; nothing starts until it is resumed");
+        }
+        if server.requires_tokens() && lab.store().tokens().await.is_ok_and(|tokens| tokens.is_empty()) {
+            let dir = lab.store().dir().display();
+            tracing::warn!(
+                "nobody can sign in yet; run `smarig token add NAME --role operator --data {dir}`"
+            );
         }
         println!("listening on http://{}", server.address());
-        Ok(server.serve(lab, stop).await?)
+        Ok(args.rig.with_webhook(&lab, server.serve(lab.clone(), stop)).await??)
     })
 }

@@ -2,11 +2,13 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod access;
 mod api;
 mod calibration;
 mod command_line;
 mod first_run;
 mod lifecycle;
+mod ops;
 mod queue;
 mod records;
 mod safety;

@@ -26,7 +26,9 @@ fn at_work(folder: &Folder) -> (ExternalBench, Server, i64) {
     bench.edit_rig_file("[limits]", "[limits]\nmax_silence = \"2 s\"");
     let server = Server::start(folder, &CONFIG);
     let id = server.start_run(&long_ramp());
-    eventually("work", || Some(bench.truth()).filter(|it| number(&it["current_a"]) > 0.1 && it["moving"] == true));
+    eventually("work", || {
+        Some(bench.truth()).filter(|it| number(&it["current_a"]) > 0.1 && it["moving"] == true)
+    });
     (bench, server, id)
 }
 
@@ -50,7 +52,9 @@ fn stays_safe(bench: &ExternalBench) {
 
 #[track_caller]
 fn acknowledge(server: &Server) {
-    eventually("the fault to clear", || (server.post("/rig/acknowledge", &Value::Null).status == 200).then_some(()));
+    eventually("the fault to clear", || {
+        (server.post("/rig/acknowledge", &Value::Null).status == 200).then_some(())
+    });
 }
 
 /// The server's only child.
@@ -126,7 +130,8 @@ fn a_server_that_finds_the_bench_at_work_makes_it_safe_and_says_so() {
 
     let server = Server::start(&folder, &CONFIG);
     becomes_safe(&bench);
-    server.until("/events", |events| list(&column(&events["items"], "code")).contains(&json!("found_active")));
+    server
+        .until("/events", |events| list(&column(&events["items"], "code")).contains(&json!("found_active")));
 }
 
 #[test]
@@ -154,7 +159,8 @@ fn a_stuck_database_and_a_stalled_viewer_hold_up_neither_sampling_nor_the_emerge
     let before_the_stop = with_database(&folder, async |database| {
         sqlx::query("BEGIN IMMEDIATE").execute(&mut *database).await.unwrap();
         let stuck_at = taken(&server);
-        let latest = eventually("more samples", || Some(taken(&server)).filter(|&index| index > stuck_at + 100));
+        let latest =
+            eventually("more samples", || Some(taken(&server)).filter(|&index| index > stuck_at + 100));
         assert_eq!(server.command("/rig/emergency-stop")["state"], "faulted");
         becomes_safe(&bench);
         latest
@@ -173,7 +179,8 @@ fn fifty_kills_at_random_moments_leave_a_sound_database_with_every_run_whole() {
         protocol["purpose"] = json!("test");
         let id = server.start_run(&protocol);
         sleep(Duration::from_millis(random.random_range(0..400)));
-        stored_before_the_kill.push((id, server.get(&format!("/runs/{id}"))["sample_count"].as_i64().unwrap()));
+        stored_before_the_kill
+            .push((id, server.get(&format!("/runs/{id}"))["sample_count"].as_i64().unwrap()));
         sleep(Duration::from_millis(random.random_range(0..50)));
         server.kill();
     }
@@ -181,13 +188,18 @@ fn fifty_kills_at_random_moments_leave_a_sound_database_with_every_run_whole() {
     let server = Server::fastest(&folder);
     assert!(stored_before_the_kill.iter().any(|&(_, count)| count > 0));
     with_database(&folder, async |database| {
-        let verdict: String = sqlx::query_scalar("PRAGMA integrity_check").fetch_one(&mut *database).await.unwrap();
+        let verdict: String =
+            sqlx::query_scalar("PRAGMA integrity_check").fetch_one(&mut *database).await.unwrap();
         assert_eq!(verdict, "ok");
         for (id, at_least) in stored_before_the_kill {
             let extent = "SELECT count(*), coalesce(max(sample_index) + 1, 0) FROM samples WHERE run_id = ?";
-            let (count, span): (i64, i64) = sqlx::query_as(extent).bind(id).fetch_one(&mut *database).await.unwrap();
+            let (count, span): (i64, i64) =
+                sqlx::query_as(extent).bind(id).fetch_one(&mut *database).await.unwrap();
             let run = server.get(&format!("/runs/{id}"));
-            assert_eq!((&run["status"], &run["sample_count"], span), (&json!("interrupted"), &json!(count), count));
+            assert_eq!(
+                (&run["status"], &run["sample_count"], span),
+                (&json!("interrupted"), &json!(count), count)
+            );
             assert!(count >= at_least, "{run}");
         }
     });

@@ -20,6 +20,7 @@ mod recorder;
 mod rig;
 mod runs;
 mod setup;
+mod webhook;
 
 pub use calibrations::{JobState, MaterialCalibration};
 pub use check::{Forecast, RunForecast};
@@ -30,3 +31,4 @@ pub use plans::NamedPlan;
 pub use queue::{Queue, QueuedWork};
 pub use rig::{Rig, read_document};
 pub use setup::{Mount, Settings, SpecimenEdit};
+pub use webhook::{Webhook, WebhookUrl};

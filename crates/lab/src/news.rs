@@ -28,6 +28,8 @@ pub enum Topic {
     Materials,
     Plans,
     Calibrations,
+    /// Who is in control.
+    Control,
 }
 
 impl Lab {

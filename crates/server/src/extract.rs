@@ -54,14 +54,18 @@ impl<S: Sync, T: DeserializeOwned> FromRequest<S> for Body<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, _: &S) -> Answer<Self> {
-        let bytes = read_body(request, MAX_DOCUMENT_BYTES).await?;
-        let tree: Value = smarig_input::from_json(if bytes.is_empty() { b"{}" } else { &bytes })
-            .map_err(|error| Problem::in_field(ProblemCode::MalformedBody, error))?;
-        if !tree.is_object() {
-            return Err(InputError::new("", "expected a JSON object").into());
-        }
-        Ok(Self(smarig_input::from_value(tree)?))
+        read_json(request, MAX_DOCUMENT_BYTES).await.map(Self)
     }
+}
+
+pub(crate) async fn read_json<T: DeserializeOwned>(request: Request, most_bytes: usize) -> Answer<T> {
+    let bytes = read_body(request, most_bytes).await?;
+    let tree: Value = smarig_input::from_json(if bytes.is_empty() { b"{}" } else { &bytes })
+        .map_err(|error| Problem::in_field(ProblemCode::MalformedBody, error))?;
+    if !tree.is_object() {
+        return Err(InputError::new("", "expected a JSON object").into());
+    }
+    Ok(smarig_input::from_value(tree)?)
 }
 
 impl<S: Send + Sync, T: DeserializeOwned> FromRequestParts<S> for Path<T> {

@@ -8,7 +8,8 @@ use axum::response::IntoResponse;
 use serde_json::{Map, Value, json};
 use smarig_lab::imports::ImportOptions;
 use smarig_record::{
-    CampaignRecord, Channel, CycleMetrics, HistoryEntry, LoadCellCalibration, LoggedEvent, MaterialVersion,
+    AuditEntry, CampaignRecord, Channel, CycleMetrics, HistoryEntry, LoadCellCalibration, LoggedEvent,
+    MaterialVersion,
 };
 use utoipa::OpenApi;
 
@@ -27,7 +28,7 @@ const SCHEMAS: &str = "#/components/schemas/";
     ),
     // Those that no route names outside a query, a page or the WebSocket.
     components(schemas(
-        CampaignRecord, Channel, CycleMetrics, HistoryEntry, ImportOptions, LiveMessage, LoadCellCalibration, LoggedEvent,
+        AuditEntry, CampaignRecord, Channel, CycleMetrics, HistoryEntry, ImportOptions, LiveMessage, LoadCellCalibration, LoggedEvent,
         MaterialVersion, Problem
     ))
 )]
@@ -36,6 +37,7 @@ pub(crate) struct Outline;
 static DOCUMENT: LazyLock<String> = LazyLock::new(|| {
     let mut document = json!(routes::all().into_openapi());
     add_problems(&mut document);
+    crate::access::describe_needs(&mut document);
     name_contents(&mut document["components"]["schemas"]);
     tighten_answers(&mut document);
     format!("{document:#}\n")

@@ -49,6 +49,12 @@ codes! {
     InvalidPath BAD_REQUEST,
     InvalidQuery BAD_REQUEST,
     ConfirmationRequired BAD_REQUEST,
+    SignInRequired UNAUTHORIZED,
+    InvalidToken UNAUTHORIZED,
+    OperatorRequired FORBIDDEN,
+    ForeignHost FORBIDDEN,
+    ForeignOrigin FORBIDDEN,
+    ProxyNeedsTokens FORBIDDEN,
     NoRoute NOT_FOUND,
     NotFound NOT_FOUND,
     MethodNotAllowed METHOD_NOT_ALLOWED,
@@ -59,13 +65,17 @@ codes! {
     NotMounted CONFLICT,
     WorkFailed CONFLICT,
     NotOnBench CONFLICT,
+    ControlHeld CONFLICT,
     Conflict CONFLICT,
     BodyTooLarge PAYLOAD_TOO_LARGE,
     Invalid UNPROCESSABLE_ENTITY,
     Unsafe UNPROCESSABLE_ENTITY,
     WebSocketRequired UPGRADE_REQUIRED,
+    TooManyAttempts TOO_MANY_REQUESTS,
+    TooManyStreams TOO_MANY_REQUESTS,
     Internal INTERNAL_SERVER_ERROR,
     ShuttingDown SERVICE_UNAVAILABLE,
+    Unhealthy SERVICE_UNAVAILABLE,
     DiskFull INSUFFICIENT_STORAGE,
 }
 
@@ -98,7 +108,8 @@ impl IntoResponse for Problem {
         if self.code == ProblemCode::Internal {
             tracing::error!("a request failed: {}", self.detail);
         }
-        (self.code.status(), [(CONTENT_TYPE, MEDIA_TYPE)], axum::Json(self)).into_response()
+        (self.code.status(), [(CONTENT_TYPE, MEDIA_TYPE)], axum::Extension(self.code), axum::Json(self))
+            .into_response()
     }
 }
 

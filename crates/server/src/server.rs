@@ -6,13 +6,15 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::extract::FromRef;
+use axum::middleware::from_fn_with_state;
 use axum::routing::any;
-use axum::serve::ListenerExt;
 use smarig_lab::{Lab, LabError};
 use tokio::net::TcpListener;
 use tokio::sync::{Mutex, oneshot};
 
+use crate::access::{Access, Connections, Peer, admit};
 use crate::live::Hub;
+use crate::ops::{Tally, count_request};
 use crate::{console, problem, routes};
 
 /// For answers and streams under way when the server ends.
@@ -22,8 +24,6 @@ const LONGEST_FAREWELL: Duration = Duration::from_secs(2);
 pub enum ServeError {
     #[error("cannot listen on {address}: {cause}; choose another address with --listen")]
     Listen { address: SocketAddr, cause: std::io::Error },
-    #[error("{0} is not a loopback address, and anyone who reached it could move the rig")]
-    NotLoopback(SocketAddr),
     #[error("the rig loop ended unexpectedly; check that the heating is off and the drive stands")]
     RigLoopEnded,
     #[error(transparent)]
@@ -34,6 +34,8 @@ pub enum ServeError {
 pub(crate) struct App {
     pub lab: Lab,
     pub hub: Hub,
+    pub access: Access,
+    pub tally: Tally,
     /// An upload is held in memory and a backup takes the database's size in disk, so they take turns.
     pub bulk_turn: Arc<Mutex<()>>,
 }
@@ -44,20 +46,35 @@ impl FromRef<App> for Lab {
     }
 }
 
+impl FromRef<App> for Access {
+    fn from_ref(app: &App) -> Self {
+        app.access.clone()
+    }
+}
+
 /// A bound address. Binding comes first, so that a taken port is found before the rig is touched.
 pub struct Server {
     listener: TcpListener,
     address: SocketAddr,
+    requires_tokens: bool,
 }
 
 impl Server {
+    /// Any address but a loopback one requires tokens.
     pub async fn bind(address: SocketAddr) -> Result<Self, ServeError> {
-        if !address.ip().is_loopback() {
-            return Err(ServeError::NotLoopback(address));
-        }
         let failed = |cause| ServeError::Listen { address, cause };
         let listener = TcpListener::bind(address).await.map_err(failed)?;
-        Ok(Self { address: listener.local_addr().map_err(failed)?, listener })
+        let requires_tokens = !address.ip().is_loopback();
+        Ok(Self { address: listener.local_addr().map_err(failed)?, listener, requires_tokens })
+    }
+
+    /// Requires tokens on a loopback address too, as it must behind a reverse proxy.
+    pub fn require_tokens(&mut self) {
+        self.requires_tokens = true;
+    }
+
+    pub fn requires_tokens(&self) -> bool {
+        self.requires_tokens
     }
 
     pub fn address(&self) -> SocketAddr {
@@ -68,14 +85,18 @@ impl Server {
     /// streams and closes the database.
     pub async fn serve(self, lab: Lab, stop: impl Future<Output = ()>) -> Result<(), ServeError> {
         let hub = Hub::start(&lab)?;
-        let router = router(App { lab: lab.clone(), hub: hub.clone(), bulk_turn: Arc::default() });
-        let listener = self.listener.tap_io(|stream| {
-            if let Err(error) = stream.set_nodelay(true) {
-                tracing::debug!("a connection keeps Nagle's delay: {error}");
-            }
-        });
+        let tally = Tally::start(&lab)?;
+        let access = Access::start(&lab, self.requires_tokens, self.address.port()).await;
+        let app = App {
+            lab: lab.clone(),
+            hub: hub.clone(),
+            access: access.clone(),
+            tally,
+            bulk_turn: Arc::default(),
+        };
+        let listener = Connections::new(self.listener);
         let (close, closing) = oneshot::channel::<()>();
-        let service = router.into_make_service_with_connect_info::<SocketAddr>();
+        let service = router(app).into_make_service_with_connect_info::<Peer>();
         let http = axum::serve(listener, service).with_graceful_shutdown(async { _ = closing.await });
         let http = tokio::spawn(http.into_future());
 
@@ -92,6 +113,9 @@ impl Server {
         if tokio::time::timeout(LONGEST_FAREWELL, farewell).await.is_err() {
             tracing::warn!("some clients did not finish in time, and were cut off");
         }
+        if tokio::time::timeout(LONGEST_FAREWELL, access.flush_audit()).await.is_err() {
+            tracing::warn!("the last commands are missing from the audit trail");
+        }
         if tokio::time::timeout(LONGEST_FAREWELL, lab.store().close()).await.is_err() {
             tracing::warn!("the database was still being read; its log is folded in at the next start");
         }
@@ -106,5 +130,8 @@ fn router(app: App) -> Router {
         .route("/api/", any(problem::no_route))
         .route("/api/{*rest}", any(problem::no_route))
         .fallback(console::serve)
+        // Last, since a layer covers only the routes above it.
+        .layer(from_fn_with_state(app.access.clone(), admit))
+        .layer(from_fn_with_state(app.tally.clone(), count_request))
         .with_state(app)
 }

@@ -42,6 +42,18 @@ impl Store {
         sql!(format!("{SELECT_TOKENS} ORDER BY id")).all(self.readers()).await
     }
 
+    /// The tokens in force, each after its hash, for a server that must know them without waiting for the database.
+    pub async fn tokens_by_hash(&self) -> Result<Vec<(String, AccessToken)>> {
+        #[derive(serde::Deserialize)]
+        struct Row {
+            hash: String,
+            #[serde(flatten)]
+            token: AccessToken,
+        }
+        let rows = sql!("SELECT * FROM access_tokens WHERE revoked_at IS NULL").all(self.readers()).await?;
+        Ok(rows.into_iter().map(|Row { hash, token }| (hash, token)).collect())
+    }
+
     pub async fn revoke_token(&self, name: &str) -> Result<()> {
         let update = sql!(
             "UPDATE access_tokens SET revoked_at = ? WHERE name = ? AND revoked_at IS NULL",

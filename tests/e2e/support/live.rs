@@ -2,7 +2,8 @@ use std::net::TcpStream;
 use std::time::Instant;
 
 use serde_json::Value;
-use tungstenite::{Message, WebSocket};
+use tungstenite::client::IntoClientRequest;
+use tungstenite::{Error, HandshakeError, Message, WebSocket};
 
 use super::PATIENCE;
 
@@ -11,9 +12,22 @@ pub struct Live(WebSocket<TcpStream>);
 
 impl Live {
     pub fn connect(address: &str, query: &str) -> Self {
+        Self::with_headers(address, query, &[]).unwrap()
+    }
+
+    /// The error is the status of a refusal.
+    pub fn with_headers(address: &str, query: &str, headers: &[(&'static str, &str)]) -> Result<Self, u16> {
         let stream = TcpStream::connect(address).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
-        Self(tungstenite::client(format!("ws://{address}/api/v1/live{query}"), stream).unwrap().0)
+        let mut request = format!("ws://{address}/api/v1/live{query}").into_client_request().unwrap();
+        for (name, value) in headers {
+            request.headers_mut().insert(*name, value.parse().unwrap());
+        }
+        match tungstenite::client(request, stream) {
+            Ok((socket, _)) => Ok(Self(socket)),
+            Err(HandshakeError::Failure(Error::Http(refusal))) => Err(refusal.status().as_u16()),
+            Err(error) => panic!("{error}"),
+        }
     }
 
     /// The messages up to and including the first that is wanted.

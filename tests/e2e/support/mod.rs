@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-pub use http::Server;
+pub use http::{Reply, Server};
 pub use live::Live;
 pub use process::{ExternalBench, Folder, Process, Signal};
 

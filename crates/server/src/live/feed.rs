@@ -44,6 +44,10 @@ impl Feed {
         self.0.receiver_count() > 0
     }
 
+    pub fn reader_count(&self) -> usize {
+        self.0.receiver_count()
+    }
+
     pub fn push(&self, text: Utf8Bytes) {
         self.0.send_modify(|ring| {
             ring.bytes += text.len();

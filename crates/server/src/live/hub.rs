@@ -48,6 +48,10 @@ impl Hub {
         if thin { self.thin.reader() } else { self.whole.reader() }
     }
 
+    pub fn reader_count(&self) -> usize {
+        self.whole.reader_count() + self.thin.reader_count()
+    }
+
     /// Passes on what is left, and waits until every client has had it.
     pub async fn close(&self) {
         self.closing.send_replace(());

@@ -24,19 +24,21 @@ use utoipa_axum::routes;
 
 use crate::problem::{Answer, Problem};
 use crate::server::App;
-use crate::{live, openapi};
+use crate::{access, live, openapi, ops};
 
-type Routes = OpenApiRouter<App>;
+pub(crate) type Routes = OpenApiRouter<App>;
 type Created<T> = (StatusCode, Json<T>);
 
 pub(crate) fn all() -> Routes {
     let groups = [
+        access::routes(),
         backup::routes(),
         bench::routes(),
         calibrations::routes(),
         campaigns::routes(),
         imports::routes(),
         materials::routes(),
+        ops::routes(),
         plans::routes(),
         queue::routes(),
         rig::routes(),
@@ -60,7 +62,7 @@ macro_rules! paged_query {
         #[derive(serde::Deserialize, utoipa::IntoParams)]
         #[serde(deny_unknown_fields)]
         #[into_params(parameter_in = Query)]
-        struct $name {
+        pub(crate) struct $name {
             /// How many items to pass over.
             offset: Option<u64>,
             /// 100 by default.
@@ -70,7 +72,7 @@ macro_rules! paged_query {
         }
 
         impl $name {
-            fn paging(&self) -> $crate::problem::Answer<smarig_store::Paging> {
+            pub(crate) fn paging(&self) -> $crate::problem::Answer<smarig_store::Paging> {
                 $crate::routes::paging(self.offset, self.limit)
             }
         }
