@@ -58,7 +58,11 @@ fn on_the_bench(seed: &str) {
         report["files"].as_array().unwrap().iter().find(|file| file["run_id"] == row["run_id"]).unwrap()
     };
     let is_heated = |row: &&&Value| row["point"]["power_w"].as_f64().unwrap() > LEAST_HEATING_W;
-    let loaded = || others.iter().filter(|row| row["peak_stress_pa"].as_f64().unwrap() >= LEAST_PEAK_PA);
+    let loaded = || {
+        others.iter().filter(|row| {
+            cycle_metric(folder, &row["run_id"], "peak_stress_pa").iter().any(|&peak| peak >= LEAST_PEAK_PA)
+        })
+    };
     let worst = |label: &str, key: &str, rows: Vec<&&Value>, target: u32| {
         let percent = |score: &Value| score[key].as_f64().unwrap_or(0.0);
         let before = rows.iter().map(|row| percent(&scored(row)["before"])).fold(100.0, f64::min);
@@ -83,9 +87,14 @@ fn on_the_bench(seed: &str) {
 /// For each cycle in which the wire was taut, from a replay of the run's voltage and current.
 fn observer_errors(folder: &Path, run_id: &Value) -> Vec<f64> {
     let replay = result(folder, &["replay", &run_id.to_string(), "--material", "six.toml"]);
-    let metrics = smarig(folder, &["export", &replay["runs"][0]["id"].to_string(), "--metrics"]);
+    cycle_metric(folder, &replay["runs"][0]["id"], "observer_rms_error")
+}
+
+/// For each cycle that has it. A run's own peak would count its reset.
+fn cycle_metric(folder: &Path, run_id: &Value, metric: &str) -> Vec<f64> {
+    let metrics = smarig(folder, &["export", &run_id.to_string(), "--metrics"]);
     let mut table = csv::Reader::from_reader(metrics.as_bytes());
-    let column = table.headers().unwrap().iter().position(|name| name == "observer_rms_error").unwrap();
+    let column = table.headers().unwrap().iter().position(|name| name == metric).unwrap();
     table.records().filter_map(|row| row.unwrap()[column].parse().ok()).collect()
 }
 

@@ -227,7 +227,7 @@ fn explain(report: &CalibrationReport) {
     for file in &report.files {
         file.notes.iter().for_each(|note| eprintln!("{}: note: {note}", file.path));
     }
-    eprintln!("            FIT %, before and after\n          mechanical           resistance");
+    eprintln!("FIT in %        before after   resistance");
     for file in &report.files {
         let role = if file.role == Role::Fit { "fitted" } else { "held out" };
         let quantity = if file.control == Control::Strain { "stress" } else { "strain" };

@@ -3,11 +3,13 @@
 pub mod calibration;
 mod cycle;
 mod fit;
+mod history;
 mod observer;
 mod replay;
 mod span;
 
 pub use cycle::{CycleDetector, CycleKind, CycleSurvey, CycleTracker};
 pub use fit::FitTracker;
+pub use history::History;
 pub use observer::Observer;
 pub use replay::{Control, Heating, ModelKind, ReplaySetup, Replayer, record_prediction};

@@ -183,7 +183,10 @@ impl<'a> Space<'a> {
         let values: Point = std::array::from_fn(|index| AXES[index].value(point[index]));
         let mut material = self.expected.clone();
         for (parameter, value) in self.parameters.iter().zip(values) {
-            if let Some(parameter) = parameter {
+            // A value that has only been through a logarithm and back keeps its round digits.
+            let has_moved =
+                |parameter: &&Parameter| (parameter.get(&material) - value).abs() > 1e-13 * value.abs();
+            if let Some(parameter) = parameter.filter(has_moved) {
                 parameter.set(&mut material, value.clamp(parameter.min, parameter.max));
             }
         }

@@ -41,6 +41,7 @@ impl Dataset {
             let (wire, offset) = (Wire::new(material, self.geometry)?, self.score(material)?.strain_offset);
             let outputs = self
                 .predict(&wire, &self.rows)
+                .into_iter()
                 .enumerate()
                 .filter(|(place, _)| shown.binary_search(place).is_ok());
             let predicted = outputs.map(|(_, output)| Predicted {

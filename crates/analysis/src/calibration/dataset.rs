@@ -1,10 +1,10 @@
 //! Measurements, checked and sorted into what drives the model and what it has to predict.
 
-use smarig_model::{Geometry, Hybrid, HybridState, Input, InputError, Output, Wire};
+use smarig_model::{Geometry, Hybrid, Input, InputError, Output, Wire};
 
-use crate::Control;
 use crate::replay::{settle_hybrid, start_hybrid, step_hybrid};
 use crate::span::Span;
+use crate::{Control, History};
 
 /// The most rows of one dataset.
 pub const MAX_DATASET_ROWS: usize = 2_000_000;
@@ -32,8 +32,8 @@ pub struct Recording {
     pub control: Option<Control>,
     /// Whether zero strain is the unloaded austenitic length, even in a test at constant force.
     pub strain_is_absolute: bool,
-    /// The twin's state at the first row.
-    pub state: Option<HybridState>,
+    /// What the wire went through before the first row. Without one it starts there, on its loading branch.
+    pub history: Option<History>,
     /// Rows before this time only bring the model to a known state.
     pub fitted_from_s: Option<f64>,
     /// Which rows count in the reported FIT; a reset's do not. By default all.
@@ -50,7 +50,7 @@ pub struct Dataset {
     pub(super) settled: bool,
     /// The strain has an unknown constant added to it.
     pub(super) floating_zero: bool,
-    pub(super) state: Option<HybridState>,
+    history: Option<History>,
     pub(super) fitted_from_s: f64,
     pub(super) rows: Vec<Row>,
     notes: Vec<String>,
@@ -110,7 +110,7 @@ impl Dataset {
             control,
             settled,
             floating_zero,
-            state: recording.state,
+            history: recording.history,
             fitted_from_s: recording.fitted_from_s.unwrap_or(f64::NEG_INFINITY),
             rows,
             notes,
@@ -150,19 +150,33 @@ impl Dataset {
     }
 
     /// The model's output at each of `rows`, which are this dataset's or a selection of them.
-    pub(super) fn predict<'a>(&'a self, wire: &Wire, rows: &'a [Row]) -> impl Iterator<Item = Output> + 'a {
-        let input = |row: &Row, held: &Row| Input {
-            strain: self.drive(row),
-            power_w: held.power_w,
-            ambient_k: held.ambient_k,
+    /// Where the wire's history leaves two starting states, it is from the one that the rows bear out.
+    pub(super) fn predict(&self, wire: &Wire, rows: &[Row]) -> Vec<Output> {
+        let first = &self.rows[0];
+        let starts = match &self.history {
+            Some(history) => history.replays(wire, first.ambient_k),
+            None => vec![start_hybrid(wire, self.control, self.input(first, first))],
         };
-        let resumed = self.state.as_ref().and_then(|state| Hybrid::resume(wire, state).ok());
+        let squared_error = |outputs: &[Output]| -> f64 {
+            let errors = rows
+                .iter()
+                .zip(outputs)
+                .map(|(row, output)| self.response(row) - self.predicted_response(output));
+            errors.map(|error| error * error).sum()
+        };
+        let predictions = starts.into_iter().map(|model| self.follow(model, rows).collect::<Vec<_>>());
+        predictions.min_by(|a, b| squared_error(a).total_cmp(&squared_error(b))).unwrap_or_default()
+    }
+
+    fn input(&self, row: &Row, held: &Row) -> Input {
+        Input { strain: self.drive(row), power_w: held.power_w, ambient_k: held.ambient_k }
+    }
+
+    fn follow<'a>(&'a self, mut model: Hybrid, rows: &'a [Row]) -> impl Iterator<Item = Output> + 'a {
         let mut previous = &self.rows[0];
-        let mut model =
-            resumed.unwrap_or_else(|| start_hybrid(wire, self.control, input(previous, previous)));
         rows.iter().map(move |row| {
             let held = std::mem::replace(&mut previous, row);
-            let (dt_s, input) = (row.time_s - held.time_s, input(row, held));
+            let (dt_s, input) = (row.time_s - held.time_s, self.input(row, held));
             if self.settled {
                 settle_hybrid(&mut model, self.control, input.strain, row.ambient_k)
             } else {

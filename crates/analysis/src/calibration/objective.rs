@@ -151,7 +151,7 @@ impl<'a> Objective<'a> {
             let geometry = set.dataset.geometry;
             let reused = wire.take().filter(|wire| wire.geometry() == geometry);
             let wire = wire.insert(reused.or_else(|| Wire::new(material, geometry).ok())?);
-            Some(set.dataset.predict(wire, &set.rows).collect())
+            Some(set.dataset.predict(wire, &set.rows))
         };
         self.sets.iter().map(predict).collect()
     }

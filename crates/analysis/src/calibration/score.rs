@@ -26,10 +26,8 @@ impl Dataset {
     /// Runs the hybrid model through every row.
     pub fn score(&self, material: &Material) -> Result<Score, InputError> {
         let wire = Wire::new(material, self.geometry)?;
-        let scored = || {
-            let outputs = self.predict(&wire, &self.rows);
-            self.rows.iter().zip(outputs).filter(|(row, _)| row.scored)
-        };
+        let outputs = self.predict(&wire, &self.rows);
+        let scored = || self.rows.iter().zip(&outputs).filter(|(row, _)| row.scored);
         let strain_offset = self
             .floating_zero
             .then(|| scored().map(|(row, output)| row.strain - output.strain).collect::<Moments>().mean);
@@ -38,7 +36,7 @@ impl Dataset {
             response.add(
                 row.time_s,
                 self.response(row),
-                self.predicted_response(&output) + strain_offset.unwrap_or(0.0),
+                self.predicted_response(output) + strain_offset.unwrap_or(0.0),
             );
             resistance.add(row.time_s, row.resistance_ohm, output.resistance_ohm);
         }

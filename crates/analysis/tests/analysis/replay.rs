@@ -1,8 +1,8 @@
-use smarig_analysis::{Control, FitTracker, Heating, ModelKind, ReplaySetup, Replayer};
+use smarig_analysis::{Control, FitTracker, Heating, History, ModelKind, ReplaySetup, Replayer};
 use smarig_model::{Hybrid, Input, Wire};
 use smarig_record::Sample;
 
-use crate::support::{AMBIENT_K, Experiment};
+use crate::support::{AMBIENT_K, Experiment, other_lot, wire};
 
 const RIG: Heating = Heating::Power { ambient_k: AMBIENT_K };
 
@@ -80,4 +80,36 @@ fn driven_by_stress_and_temperature_it_predicts_strain_and_no_stress() {
     assert!((strain_at(500.0) - 200e6 / 50e9).abs() < 1e-9);
     assert!((strain_at(250.0) - (0.0407 + 200e6 / 31e9)).abs() < 1e-9);
     assert!(Replayer::new(&wire, ReplaySetup { model: ModelKind::Mas, heating: RIG, ..setup }).is_err());
+}
+
+#[test]
+fn a_history_of_extremes_leaves_a_wire_where_its_whole_past_does() {
+    let wire = wire(&other_lot(2));
+    let mut whole = Hybrid::start(&wire, Input { strain: 0.0, power_w: 0.0, ambient_k: AMBIENT_K });
+    let mut history = History::default();
+    for (strain, power_w) in [(0.015, 0.31), (0.035, 0.0005), (0.025, 0.41), (0.015, 0.36)] {
+        let samples = Experiment::new(strain, 2e-3, power_w).run(&wire, 1, 20.0, 1);
+        for sample in &samples {
+            whole.step(
+                0.05,
+                Input {
+                    strain: sample.strain.unwrap(),
+                    power_w: sample.power_w.unwrap(),
+                    ambient_k: AMBIENT_K,
+                },
+            );
+        }
+        history.add_run(&samples);
+    }
+    let stress_pa = |mut model: Hybrid| {
+        model.settle(0.0, 360.0);
+        model.settle(0.01, 340.0).stress_pa
+    };
+    let (expected_pa, forgetful_pa) =
+        (stress_pa(whole), stress_pa(History::default().replay(&wire, AMBIENT_K)));
+    let found_pa = stress_pa(history.replay(&wire, AMBIENT_K));
+    assert!(
+        (found_pa - expected_pa).abs() < 0.5e6 && (forgetful_pa - expected_pa).abs() > 1e6,
+        "{found_pa} {forgetful_pa} {expected_pa}"
+    );
 }

@@ -10,6 +10,7 @@ use smarig_store::Store;
 use tokio::task::spawn_blocking;
 use utoipa::ToSchema;
 
+use super::past::Past;
 use super::sources::{self, Source};
 use super::{Calibrated, FittingError};
 use crate::imports::replay::own_material;
@@ -125,8 +126,9 @@ impl CalibrationJob {
             gathered.add(spawn_blocking(move || sources::from_file(file, &start)).await??, role, monitor)?;
         }
         if let Some(store) = &store {
+            let mut past = Past::default();
             for (run, role) in runs {
-                gathered.add(sources::from_run(store, run, &start).await?, role, monitor)?;
+                gathered.add(sources::from_run(store, run, &start, &mut past).await?, role, monitor)?;
             }
         }
         let monitor = monitor.clone();
@@ -150,7 +152,9 @@ pub async fn curves(
     before: &Material,
     after: &Material,
 ) -> Result<Vec<CurvePoint>, FittingError> {
-    let source = sources::from_run(store, sources::ended_run(store, run_id).await?, before).await?;
+    let source =
+        sources::from_run(store, sources::ended_run(store, run_id).await?, before, &mut Past::default())
+            .await?;
     let (before, after) = (before.clone(), after.clone());
     Ok(spawn_blocking(move || source.dataset.curves(&before, &after)).await??)
 }

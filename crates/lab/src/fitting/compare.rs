@@ -13,6 +13,7 @@ use tokio::task::spawn_blocking;
 use utoipa::ToSchema;
 
 use super::FittingError;
+use super::past::Past;
 use super::sources::{twin_state, wire_of};
 use crate::imports::chosen_material;
 use crate::imports::replay::own_material;
@@ -63,10 +64,10 @@ pub async fn compare(
 ) -> Result<Comparison, FittingError> {
     let campaign = store.campaign(campaign_id).await?;
     let material = chosen_material(store, options.material.as_ref(), options.material_id).await?;
-    let mut rows = Vec::new();
+    let (mut rows, mut past) = (Vec::new(), Past::default());
     for row in store.campaign_table(campaign_id).await? {
         let [hybrid, mas] = match row.run_id.filter(|_| row.run_status == Some(RunStatus::Completed)) {
-            Some(run_id) => race(store, run_id, material.as_ref()).await?.map(Some),
+            Some(run_id) => race(store, run_id, material.as_ref(), &mut past).await?.map(Some),
             None => [None, None],
         };
         rows.push(ComparisonRow {
@@ -104,20 +105,27 @@ async fn race(
     store: &Store,
     run_id: i64,
     material: Option<&Material>,
+    past: &mut Past,
 ) -> Result<[ModelResult; 2], FittingError> {
     let inputs = store.run_inputs(run_id).await?;
+    let blame = |error| FittingError::Source { name: format!("run {run_id}"), error };
+    let wire = material.cloned().map_or_else(|| own_material(&inputs), Ok);
+    let wire = wire
+        .and_then(|material| wire_of(&material, inputs.cross_section_m2(), inputs.gauge_length_m()))
+        .map_err(blame)?;
+    let state = match material {
+        Some(material) => past.state(store, &store.run(run_id).await?, &inputs, material).await?,
+        None => twin_state(&inputs).map_err(blame)?,
+    };
     let enter = |model| {
-        let material = material.cloned().map_or_else(|| own_material(&inputs), Ok)?;
-        let wire = wire_of(&material, inputs.cross_section_m2(), inputs.gauge_length_m())?;
         let ambient_k = inputs.ambient_k.ok_or_else(|| InputError::new("ambient_k", "was not recorded"))?;
         let setup = ReplaySetup { model, ..ReplaySetup::rig(ambient_k) };
-        let replayer = match twin_state(&inputs)? {
-            Some(state) => Replayer::resume(&wire, setup, &state)?,
+        let replayer = match &state {
+            Some(state) => Replayer::resume(&wire, setup, state)?,
             None => Replayer::new(&wire, setup)?,
         };
         Ok(Contestant { replayer, scoring: Scoring::new(CycleKind::Strain), took: Duration::ZERO })
     };
-    let blame = |error| FittingError::Source { name: format!("run {run_id}"), error };
     let mut contestants = [enter(ModelKind::Hybrid).map_err(blame)?, enter(ModelKind::Mas).map_err(blame)?];
     let mut pages = store.sample_pages(run_id, Span::default()).await?;
     while let Some(mut samples) = pages.next().await? {

@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod compare;
+pub(crate) mod past;
 mod report;
 mod sources;
 

@@ -10,6 +10,7 @@ use smarig_record::{Run, RunInputs, RunStatus, Sample};
 use smarig_store::{Span, Store, StoreError};
 use tokio::task::spawn_blocking;
 
+use super::past::Past;
 use super::{CalibrationFile, FittingError};
 use crate::imports::ImportFile;
 use crate::imports::conditions::Heat;
@@ -162,7 +163,12 @@ pub(super) async fn ended_run(store: &Store, run_id: i64) -> Result<Run, StoreEr
     Ok(run)
 }
 
-pub(super) async fn from_run(store: &Store, run: Run, start: &Material) -> Result<Source, FittingError> {
+pub(super) async fn from_run(
+    store: &Store,
+    run: Run,
+    start: &Material,
+    past: &mut Past,
+) -> Result<Source, FittingError> {
     let name = format!("run {}", run.id);
     let blame = |error| FittingError::Source { name: name.clone(), error };
     if run.sample_count > MAX_DATASET_ROWS as u64 {
@@ -171,6 +177,7 @@ pub(super) async fn from_run(store: &Store, run: Run, start: &Material) -> Resul
         return Err(blame(InputError::new("", message)));
     }
     let inputs = store.run_inputs(run.id).await?;
+    let history = past.history(store, &run, &inputs).await?;
     let mut columns = Columns::default();
     let mut pages = store.sample_pages(run.id, Span::default()).await?;
     while let Some(samples) = pages.next().await? {
@@ -192,7 +199,7 @@ pub(super) async fn from_run(store: &Store, run: Run, start: &Material) -> Resul
         let chosen = inputs.source["options"]["control"].is_string();
         recording.control = conditions.filter(|_| chosen).map(|conditions| conditions.control);
         recording.strain_is_absolute = !is_imported;
-        recording.state = twin_state(&inputs)?;
+        recording.history = history;
         let mut origin = Origin { run_id: Some(run.id), simulated: run.simulated, notes: Vec::new() };
         if run.status != RunStatus::Completed && run.status != RunStatus::Stopped {
             origin

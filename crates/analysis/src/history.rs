@@ -1,0 +1,100 @@
+//! What a wire went through before a run, in terms that hold for any material.
+//!
+//! A reset does not wipe a wire's memory whole: it ends on a branch that depends on the largest
+//! transformation before it. The twin's stored state has that memory only for the twin's own material.
+
+use smarig_model::{Hybrid, Input, Wire};
+use smarig_record::Sample;
+
+/// Set points that repeat differ by less than these.
+const SAME_STRAIN: f64 = 1e-4;
+const SAME_POWER_SHARE: f64 = 0.01;
+/// A reset ends where the one before it did, to within the noise. A hair short, and the last run's loop
+/// stays in memory; a hair past, and it is forgotten. These shares of the earlier power give each case.
+const EARLIER_RESETS: [f64; 2] = [1.006, 0.95];
+
+/// The extremes of a wire's earlier runs that later ones have not wiped out.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct History {
+    visits: Vec<Visit>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Visit {
+    strain: f64,
+    power_w: f64,
+    kind: Extreme,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Extreme {
+    Longest,
+    Hottest,
+    Last,
+}
+
+impl Visit {
+    /// Whether it has at least as much martensite as `other`, in any material.
+    fn is_beyond(&self, other: &Self) -> bool {
+        self.strain >= other.strain - SAME_STRAIN
+            && self.power_w <= other.power_w * (1.0 + SAME_POWER_SHARE) + 1e-4
+    }
+}
+
+impl History {
+    /// The next run, as any selection of its samples that holds the extremes of strain and power.
+    pub fn add_run(&mut self, samples: &[Sample]) {
+        let points: Vec<_> =
+            samples.iter().filter_map(|sample| sample.strain.zip(sample.power_w)).enumerate().collect();
+        let Some(&longest) = points.iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0)) else { return };
+        // The middle one of the hot samples, since the power overshoots for a moment as it is switched on.
+        let most_w = points.iter().map(|(_, (_, power_w))| *power_w).fold(0.0, f64::max);
+        let mut hot: Vec<_> =
+            points.iter().copied().filter(|(_, (_, power_w))| *power_w >= 0.9 * most_w).collect();
+        hot.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
+        let mut extremes = vec![(longest, Extreme::Longest)];
+        if let Some(&(place, (_, power_w))) = hot.get(hot.len() / 2) {
+            let strain = hot.iter().map(|(_, (strain, _))| *strain).fold(f64::INFINITY, f64::min);
+            extremes.push(((place, (strain, power_w)), Extreme::Hottest));
+        }
+        extremes.sort_by_key(|((place, _), _)| *place);
+        extremes.extend(points.last().map(|&last| (last, Extreme::Last)));
+        for ((_, (strain, power_w)), kind) in extremes {
+            self.add(Visit { strain, power_w, kind });
+        }
+    }
+
+    /// Where the wire stood as the run began, with the power that would hold its temperature there.
+    pub fn end_at(&mut self, strain: f64, power_w: f64) {
+        self.visits.push(Visit { strain, power_w: power_w.max(0.0), kind: Extreme::Last });
+    }
+
+    /// A wire that was put in the clamps cold, and has since been through these extremes.
+    pub fn replay(&self, wire: &Wire, ambient_k: f64) -> Hybrid {
+        self.replay_with(wire, ambient_k, EARLIER_RESETS[0])
+    }
+
+    /// The states that the wire may be in: one, or two if it has been reset before.
+    pub(crate) fn replays(&self, wire: &Wire, ambient_k: f64) -> Vec<Hybrid> {
+        let count = if self.visits.iter().any(|visit| visit.kind == Extreme::Hottest) { 2 } else { 1 };
+        EARLIER_RESETS[..count].iter().map(|&share| self.replay_with(wire, ambient_k, share)).collect()
+    }
+
+    fn replay_with(&self, wire: &Wire, ambient_k: f64, reset_share: f64) -> Hybrid {
+        let mut model = Hybrid::start(wire, Input { strain: 0.0, power_w: 0.0, ambient_k });
+        for visit in &self.visits {
+            let share = if visit.kind == Extreme::Hottest { reset_share } else { 1.0 };
+            model.settle(visit.strain, wire.steady_temperature_k(share * visit.power_w, ambient_k));
+        }
+        model
+    }
+
+    fn add(&mut self, new: Visit) {
+        self.visits.retain(|old| match old.kind {
+            Extreme::Longest => !new.is_beyond(old),
+            Extreme::Hottest => !old.is_beyond(&new),
+            Extreme::Last => false,
+        });
+        self.visits.push(new);
+    }
+}
