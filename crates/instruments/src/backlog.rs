@@ -13,6 +13,10 @@ enum State {
     CatchingUp {
         since: Duration,
     },
+    /// One value has come at the normal pace. It may still be the first of another burst.
+    Recovering {
+        since: Duration,
+    },
 }
 
 pub(crate) struct Backlog {
@@ -48,7 +52,12 @@ impl Backlog {
         self.state = match self.state {
             State::Suspected => State::CatchingUp { since: at },
             State::Regular if waited > due + self.lateness => State::CatchingUp { since: at },
-            State::CatchingUp { since } if waited < due / 2 && at < since + self.limit => self.state,
+            State::CatchingUp { since } | State::Recovering { since }
+                if waited < due / 2 && at < since + self.limit =>
+            {
+                State::CatchingUp { since }
+            }
+            State::CatchingUp { since } => State::Recovering { since },
             _ if waited < due + self.lateness / 4 => State::Regular,
             _ => State::Sparse,
         };
