@@ -25,6 +25,7 @@ pub(super) fn need(method: &str, route: &str) -> Need {
             "POST",
             "/check" | "/imports" | "/imports/preview" | "/materials" | "/plans" | "/runs/{id}/replay",
         )
+        | ("POST", "/calibrations" | "/calibrations/{id}/cancel")
         | ("POST", "/specimens" | "/specimens/{id}/history")
         | ("DELETE", "/plans/{kind}/{name}")
         | ("PATCH" | "DELETE", "/runs/{id}")
