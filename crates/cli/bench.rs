@@ -11,7 +11,7 @@ use smarig_bench::{
     Bench, BenchOptions, DriveModel, Instruments, LoadCellModel, PowerModel, Standalone, WireOptions,
 };
 use smarig_input::{Compliance, Force, Length, Ratio, Temperature};
-use tokio::signal::unix::{SignalKind, signal};
+use smarig_unix::process::stop_signal;
 
 /// More than any command, and little enough to keep in memory.
 const LONGEST_LINE_BYTES: u64 = 1024;
@@ -120,8 +120,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
     runtime.block_on(async {
         // Before anything is in the folder, so that no signal leaves it littered.
-        let mut interrupt = signal(SignalKind::interrupt())?;
-        let mut terminate = signal(SignalKind::terminate())?;
+        let signalled = stop_signal()?;
         let standalone = Standalone::create(args.bench.options(), &args.dir, args.speed)?;
         let bench = standalone.bench();
         std::thread::spawn(move || obey_stdin(&bench));
@@ -130,10 +129,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         let stop = Arc::new(AtomicBool::new(false));
         let stopper = Arc::clone(&stop);
         tokio::spawn(async move {
-            tokio::select! {
-                _ = interrupt.recv() => {}
-                _ = terminate.recv() => {}
-            }
+            signalled.await;
             stopper.store(true, Ordering::Relaxed);
         });
         Ok(tokio::task::spawn_blocking(move || standalone.run(&stop)).await??)

@@ -1,4 +1,4 @@
-//! What `serve`, `run` and `check` share: choosing the rig, opening the lab, and waiting for a signal.
+//! What `serve`, `run` and `check` share: choosing the rig and opening the lab.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,6 @@ use anyhow::{Context, bail};
 use smarig_clock::Speed;
 use smarig_lab::{Lab, Rig, Webhook, WebhookUrl};
 use smarig_store::DEFAULT_DATA_DIR;
-use tokio::signal::unix::{SignalKind, signal};
 
 use crate::bench::BenchArgs;
 
@@ -84,18 +83,4 @@ pub fn block_on<T>(main: impl Future<Output = anyhow::Result<T>>) -> anyhow::Res
     let outcome = runtime.block_on(main);
     runtime.shutdown_background();
     outcome
-}
-
-/// From this call on, these signals no longer end the process: the caller makes the rig safe first.
-pub fn stop_signal() -> anyhow::Result<impl Future<Output = ()>> {
-    // Caught and never read: a limit on file size is then a failed write, which faults the rig, and not sudden death.
-    drop(signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?);
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut terminate = signal(SignalKind::terminate())?;
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    })
 }

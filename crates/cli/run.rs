@@ -11,8 +11,9 @@ use serde_json::json;
 use smarig_lab::{Lab, QueuedWork, read_document};
 use smarig_protocol::Plan;
 use smarig_record::{Run, RunStatus};
+use smarig_unix::process::stop_signal;
 
-use crate::rig_options::{RigArgs, block_on, stop_signal};
+use crate::rig_options::{RigArgs, block_on};
 use progress::Progress;
 
 const LONGEST_CONNECTING: Duration = Duration::from_secs(10);

@@ -4,8 +4,9 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
 use smarig_server::Server;
+use smarig_unix::process::stop_signal;
 
-use crate::rig_options::{RigArgs, block_on, stop_signal};
+use crate::rig_options::{RigArgs, block_on};
 
 /// After this the server is announced anyway, and the console shows which instrument is missing.
 const LONGEST_CONNECTING: Duration = Duration::from_secs(3);

@@ -101,3 +101,12 @@ proptest! {
         prop_assert!(read(&bytes).unwrap_err().to_string().len() < 3000);
     }
 }
+
+#[test]
+fn text_that_windows_1252_would_garble_is_refused_with_its_line() {
+    let (cyrillic, stray_byte) = (b"#\n# \xcf\xf0\xee\xe1\xe0\n", b"# \xb5\n# 75 \xc2\xb5m\n");
+    for bytes in [&cyrillic[..], &stray_byte[..]] {
+        assert_eq!(decode_text(bytes).unwrap_err().line, Some(2));
+    }
+    assert_eq!(decode_text(b"Gr\xf6\xdfe 75 \xb5m").unwrap(), "Größe 75 µm");
+}

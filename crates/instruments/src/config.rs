@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use smarig_input::{Frequency, InputError, Time};
 
 use crate::instrument::Device;
-use crate::{DeviceError, DriveConfig, LoadCellConfig, PowerConfig, Role, SerialSettings, Supervision, unix};
+use crate::{
+    DeviceError, DriveConfig, LoadCellConfig, PowerConfig, Role, SerialSettings, Supervision, serial,
+};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -60,7 +62,7 @@ impl DeviceConfigs {
 
     /// Fails if another program holds one of the ports. A missing port is no error: it may be plugged in later.
     pub fn check_ports_free(&self) -> Result<(), DeviceError> {
-        let mut errors = Role::ALL.into_iter().filter_map(|role| unix::check_port(self.port(role)).err());
+        let mut errors = Role::ALL.into_iter().filter_map(|role| serial::check_port(self.port(role)).err());
         errors.find(DeviceError::is_in_use).map_or(Ok(()), Err)
     }
 

@@ -19,9 +19,9 @@ mod power;
 mod report;
 mod reporter;
 mod role;
+mod serial;
 mod task;
 mod traffic;
-mod unix;
 
 pub use config::DeviceConfigs;
 pub use connector::{ByteStream, Connector, SerialSettings};
@@ -33,5 +33,5 @@ pub use load_cell::LoadCellConfig;
 pub use power::{PowerConfig, Supervision};
 pub use report::{DriveReading, ForceReading, LinkHealth, PowerReading, Report};
 pub use role::Role;
+pub use serial::{SerialConnector, open_pty};
 pub use traffic::TrafficLog;
-pub use unix::{SerialConnector, open_pty};

@@ -60,9 +60,7 @@ impl Store {
 
     /// The space that this user may still fill on the data folder's disk.
     pub fn free_bytes(&self) -> Result<u64> {
-        let disk =
-            rustix::fs::statvfs(self.dir()).map_err(|errno| StoreError::io(self.dir(), errno.into()))?;
-        Ok(disk.f_bavail.saturating_mul(disk.f_frsize))
+        smarig_unix::disk::free_bytes(self.dir()).map_err(|error| StoreError::io(self.dir(), error))
     }
 
     /// The runs that were found unfinished on opening, and marked `interrupted`.

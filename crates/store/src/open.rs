@@ -101,9 +101,7 @@ fn connection(path: &Path) -> SqliteConnectOptions {
 
 pub(crate) fn reading(path: &Path) -> SqliteConnectOptions {
     // On read-only media SQLite cannot make the log's index. With no log there, it does not need one.
-    let folder_is_read_only = path.parent().is_some_and(|dir| {
-        rustix::fs::access(Path::new(".").join(dir), rustix::fs::Access::WRITE_OK).is_err()
-    });
+    let folder_is_read_only = path.parent().is_some_and(|dir| !smarig_unix::disk::is_writable(dir));
     connection(path).read_only(true).immutable(folder_is_read_only && !with_suffix(path, "-wal").exists())
 }
 

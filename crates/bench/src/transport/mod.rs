@@ -1,7 +1,6 @@
 //! The ways in which a host's bytes reach the bench.
 
 mod memory;
-mod pty;
 mod relay;
 mod session;
 mod socket;

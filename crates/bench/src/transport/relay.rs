@@ -10,7 +10,7 @@ use smarig_instruments::{ByteStream, Role};
 use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
 
 use super::memory::MemoryLink;
-use super::pty::Pty;
+use smarig_unix::pty::Pty;
 
 /// While the clock is set faster than this many times real time, bytes skip the pseudo-terminal.
 pub const FASTEST_PTY_SPEED: f64 = 25.0;

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use smarig_instruments::Role;
 
-use super::pty::{Pty, is_hang_up};
 use super::session::{Arrived, Session};
 use crate::Bench;
+use smarig_unix::pty::{Pty, is_hang_up};
 
 pub(super) struct Socket {
     role: Role,

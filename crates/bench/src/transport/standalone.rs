@@ -11,9 +11,9 @@ use smarig_clock::Clock;
 use smarig_input::InputError;
 use smarig_instruments::Role;
 
-use super::pty;
 use super::socket::Socket;
 use crate::{Bench, BenchOptions, Truth, rig_file};
+use smarig_unix::pty;
 
 const RIG_FILE: &str = "rig.toml";
 const STATE_FILE: &str = "state.json";

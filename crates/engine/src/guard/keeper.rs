@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::process::{Child, ChildStdin, ChildStdout, Command as Process, Stdio};
 use std::time::{Duration, Instant};
 
-use super::{ACTED, DISMISSAL, HEARTBEAT, HEARTBEAT_AT_REST, HEARTBEAT_SPACING, unix};
+use super::{ACTED, DISMISSAL, HEARTBEAT, HEARTBEAT_AT_REST, HEARTBEAT_SPACING};
 use crate::RigConfig;
 use crate::command::Command;
+use smarig_unix::process::never_block;
 
 const HAZARD: &str = "guard_lost";
 /// Counted in heartbeats sent, so that a server that stood still does not blame its guard.
@@ -97,8 +98,9 @@ impl Keeper {
         let (Some(mut input), Some(output)) = (process.stdin.take(), process.stdout.take()) else {
             return Err(io::Error::other("it has no pipes"));
         };
-        unix::set_nonblocking(&input)?;
-        unix::set_nonblocking(&output)?;
+        // A full pipe to a frozen guard must not hold up the rig loop.
+        never_block(&input)?;
+        never_block(&output)?;
         input.write_all(format!("{}\n", serde_json::to_string(&self.config)?).as_bytes())?;
         Ok(Guard { process, input, output, has_answered: false, unanswered: 0 })
     }

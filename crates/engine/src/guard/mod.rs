@@ -4,7 +4,6 @@
 //! from the rig loop itself. The guard answers in kind, so each knows when the other is gone.
 
 mod keeper;
-mod unix;
 mod watch;
 
 use std::time::Duration;

@@ -8,7 +8,7 @@ use smarig_clock::Clock;
 use smarig_instruments::{DeviceConfigs, Role, SerialConnector, make_safe_now};
 use tokio::sync::mpsc;
 
-use super::{ACTED, DISMISSAL, HEARTBEAT, HEARTBEAT_AT_REST, LONGEST_SERVER_SILENCE, unix};
+use super::{ACTED, DISMISSAL, HEARTBEAT, HEARTBEAT_AT_REST, LONGEST_SERVER_SILENCE};
 use crate::RigConfig;
 
 const RETRY_SPACING: Duration = Duration::from_millis(100);
@@ -34,7 +34,7 @@ pub fn watch() -> io::Result<()> {
 }
 
 async fn keep_watch(devices: Arc<DeviceConfigs>, mut bytes: mpsc::Receiver<u8>) -> io::Result<()> {
-    unix::detach()?;
+    smarig_unix::process::detach()?;
     let mut last_heard = None;
     loop {
         match tokio::time::timeout(LONGEST_SERVER_SILENCE, bytes.recv()).await {

@@ -56,6 +56,7 @@ fn assert_believable(sample: &Sample, seed: u64) {
 async fn follow_schedule(rig: TestRig, seed: u64) -> (usize, bool) {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut runs = 0;
+    let mut injected = Vec::new();
     let mut faulted = false;
     for turn in 0..8 {
         let rested = rig.state() == RigState::Idle && rig.bench.truth().safe_since_s().is_some();
@@ -77,7 +78,11 @@ async fn follow_schedule(rig: TestRig, seed: u64) -> (usize, bool) {
                 );
                 rig.engine.control(control).await.ok();
             }
-            _ => rig.inject(&random_fault(&mut random)),
+            _ => {
+                let fault = random_fault(&mut random);
+                rig.inject(&fault);
+                injected.push(format!("{:.3} s: {fault}", rig.now_s()));
+            }
         }
         rig.pass(random.random_range(0.0..0.7f64).powi(2)).await;
         faulted |= rig.state() == RigState::Faulted;
@@ -105,7 +110,7 @@ async fn follow_schedule(rig: TestRig, seed: u64) -> (usize, bool) {
         let value = |name| event.details.get(name).and_then(|value| value.as_f64()).unwrap_or(0.0).abs();
         value("position_m") > 0.02 || value("force_n") > 10.0 || value("voltage_v") > 7.0
     };
-    assert_eq!(rig.log().events.iter().find(leaked), None, "seed {seed}");
+    assert_eq!(rig.log().events.iter().find(leaked), None, "seed {seed}: {injected:?}");
     (runs, faulted)
 }
 

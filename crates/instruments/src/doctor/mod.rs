@@ -8,8 +8,8 @@ use tokio_serial::SerialPortType;
 
 pub use search::identify_port;
 
-use crate::unix::ports;
 use crate::{Connector, DeviceConfigs, DeviceError, Role};
+use smarig_unix::ports;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {

@@ -1,20 +1,12 @@
-//! Serial ports, and everything else in this crate that needs Unix.
-//!
-//! A port is claimed with `flock`: exclusively, to prove that nobody has it, and then shared. Other programs that
-//! lock are refused, while the guard, which asks only for a shared lock, gets in beside a frozen server. The
-//! kernel's exclusive mode (`TIOCEXCL`) would shut the guard out too, and stays set on a pty after a kill.
-
-pub(crate) mod ports;
+//! Opens serial ports.
 
 use std::io;
-use std::os::fd::OwnedFd;
 use std::path::Path;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use async_trait::async_trait;
-use rustix::fs::{FlockOperation, Mode, OFlags, flock};
-use rustix::io::Errno;
+use smarig_unix::{Claim, ClaimError};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_serial::{ClearBuffer, SerialPort, SerialStream, StopBits};
 
@@ -40,7 +32,7 @@ impl SerialConnector {
     fn open_blocking(self, serial: &SerialSettings) -> Result<Box<dyn ByteStream>> {
         let port = serial.port.as_str();
         // Before the settings are touched, which would disturb whoever has the port.
-        let claim = Claim::new(port, self.ignores_locks)?;
+        let claim = claim(port, self.ignores_locks)?;
         let stop_bits = if serial.stop_bits == 2 { StopBits::Two } else { StopBits::One };
         let builder = tokio_serial::new(port, serial.baud).stop_bits(stop_bits).exclusive(false);
         let mut stream = SerialStream::open(&builder).map_err(|error| match error.kind {
@@ -73,49 +65,20 @@ pub fn open_pty(path: impl AsRef<Path>) -> Result<Box<dyn ByteStream>, DeviceErr
 
 /// Whether the port could be opened now.
 pub(crate) fn check_port(port: &str) -> Result<()> {
-    Claim::new(port, false).map(drop)
+    claim(port, false).map(drop)
 }
 
 fn cannot_open(port: &str, reason: impl ToString) -> DeviceError {
     DeviceError::CannotOpen { port: port.into(), reason: reason.to_string() }
 }
 
-/// The lock on a port, and the last of its descriptors to be closed.
-struct Claim {
-    file: Option<OwnedFd>,
-    is_pty: bool,
-}
-
-impl Claim {
-    fn new(port: &str, ignore_locks: bool) -> Result<Self> {
-        let explain = |errno| match errno {
-            Errno::NOENT | Errno::NODEV | Errno::NXIO => DeviceError::Missing { port: port.into() },
-            Errno::ACCESS | Errno::PERM => DeviceError::NoPermission { port: port.into() },
-            Errno::BUSY | Errno::WOULDBLOCK => DeviceError::InUse { port: port.into() },
-            _ => cannot_open(port, errno),
-        };
-        let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-        let file = rustix::fs::open(port, flags, Mode::empty()).map_err(explain)?;
-        if !rustix::termios::isatty(&file) {
-            return Err(cannot_open(port, "it is not a serial port"));
-        }
-        if !ignore_locks {
-            flock(&file, FlockOperation::NonBlockingLockExclusive).map_err(explain)?;
-            flock(&file, FlockOperation::NonBlockingLockShared).map_err(explain)?;
-        }
-        Ok(Self { file: Some(file), is_pty: ports::is_pty(port) })
-    }
-}
-
-impl Drop for Claim {
-    /// The last close of a real port waits for unsent bytes, for up to 30 s if the adapter hangs.
-    fn drop(&mut self) {
-        let Some(file) = self.file.take().filter(|_| !self.is_pty) else { return };
-        let unlocked = flock(&file, FlockOperation::Unlock).map_err(io::Error::from);
-        if let Err(error) = unlocked.and_then(|()| std::thread::Builder::new().spawn(|| drop(file))) {
-            tracing::debug!(%error, "closed a port in the foreground");
-        }
-    }
+fn claim(port: &str, ignore_locks: bool) -> Result<Claim> {
+    Claim::new(port, ignore_locks).map_err(|error| match error {
+        ClaimError::Missing => DeviceError::Missing { port: port.into() },
+        ClaimError::NoPermission => DeviceError::NoPermission { port: port.into() },
+        ClaimError::InUse => DeviceError::InUse { port: port.into() },
+        ClaimError::Other(reason) => cannot_open(port, reason),
+    })
 }
 
 struct Port {

@@ -10,30 +10,30 @@ fn entries(folder: impl AsRef<Path>) -> impl Iterator<Item = PathBuf> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
-pub(crate) fn is_pty(port: &str) -> bool {
+pub fn is_pty(port: &str) -> bool {
     fs::canonicalize(port).is_ok_and(|device| device.starts_with("/dev/pts"))
 }
 
 /// A name that survives replugging, if `port` is not one already.
-pub(crate) fn stable_name(port: &str) -> Option<PathBuf> {
+pub fn stable_name(port: &str) -> Option<PathBuf> {
     entries("/dev/serial/by-id")
         .find(|link| fs::canonicalize(link).is_ok_and(|device| device == Path::new(port)))
 }
 
 /// The setting's file, and for how many milliseconds the adapter holds back what it receives.
-pub(crate) fn latency_timer(port: &str) -> Option<(PathBuf, u32)> {
+pub fn latency_timer(port: &str) -> Option<(PathBuf, u32)> {
     let name = fs::canonicalize(port).ok()?.file_name()?.to_owned();
     let file = Path::new("/sys/class/tty").join(name).join("device/latency_timer");
     let milliseconds = fs::read_to_string(&file).ok()?.trim().parse().ok()?;
     Some((file, milliseconds))
 }
 
-pub(crate) fn is_forbidden(port: &str) -> bool {
+pub fn is_forbidden(port: &str) -> bool {
     rustix::fs::access(port, Access::READ_OK | Access::WRITE_OK) == Err(rustix::io::Errno::ACCESS)
 }
 
 /// The group whose members may use the port. Joining root's is not advice to give.
-pub(crate) fn owning_group(port: &str) -> Option<String> {
+pub fn owning_group(port: &str) -> Option<String> {
     let metadata = fs::metadata(port).ok().filter(|data| data.gid() != 0 && data.mode() & 0o060 == 0o060)?;
     let id = metadata.gid().to_string();
     let groups = fs::read_to_string("/etc/group").ok()?;
@@ -41,7 +41,7 @@ pub(crate) fn owning_group(port: &str) -> Option<String> {
 }
 
 /// The other processes that have the port open, as far as this user may see them.
-pub(crate) fn holders(port: &str) -> Vec<String> {
+pub fn holders(port: &str) -> Vec<String> {
     let Ok(device) = fs::canonicalize(port) else { return Vec::new() };
     let describe = |process: PathBuf| {
         let id: u32 = process.file_name()?.to_str()?.parse().ok().filter(|&id| id != std::process::id())?;

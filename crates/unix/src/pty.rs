@@ -1,4 +1,4 @@
-//! Pseudo-terminals: the bench's only calls into the operating system that are particular to Unix.
+//! Pseudo-terminals, from the side of an emulated instrument.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -14,16 +14,16 @@ use rustix::io::{Errno, FdFlags};
 use rustix::pty::OpenptFlags;
 use rustix::termios::{self, OptionalActions, QueueSelector};
 
-pub(super) struct Pty {
+pub struct Pty {
     /// The instrument's end.
-    pub(super) master: File,
+    pub master: File,
     /// The host's end, which is not held open.
-    pub(super) slave_path: PathBuf,
+    pub slave_path: PathBuf,
 }
 
 impl Pty {
     /// Raw from the start, so that early bytes are not echoed.
-    pub(super) fn open() -> io::Result<Self> {
+    pub fn open() -> io::Result<Self> {
         let master = rustix::pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
         rustix::io::fcntl_setfd(&master, FdFlags::CLOEXEC)?;
         rustix::pty::grantpt(&master)?;
@@ -41,13 +41,13 @@ impl Pty {
         rustix::fs::open(&self.slave_path, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())
     }
 
-    pub(super) fn never_block(&self) -> io::Result<()> {
-        Ok(rustix::io::ioctl_fionbio(&self.master, true)?)
+    pub fn never_block(&self) -> io::Result<()> {
+        crate::process::never_block(&self.master)
     }
 
     /// On closing, a real port forgets unread bytes and its host's claim to sole use; a pseudo-terminal keeps both.
     /// This discards the bytes. False if a departed host's claim has made the pseudo-terminal useless.
-    pub(super) fn reset_for_next_host(&self) -> io::Result<bool> {
+    pub fn reset_for_next_host(&self) -> io::Result<bool> {
         match self.open_slave() {
             Err(Errno::BUSY) => {
                 let mut master = [PollFd::new(&self.master, PollFlags::empty())];
@@ -61,18 +61,18 @@ impl Pty {
         }
     }
 
-    pub(super) fn link_at(&self, link: &Path) -> io::Result<()> {
+    pub fn link_at(&self, link: &Path) -> io::Result<()> {
         std::os::unix::fs::symlink(&self.slave_path, link)
     }
 }
 
 /// Whether this error from the master only says that no host has the slave open.
-pub(super) fn is_hang_up(error: &io::Error) -> bool {
+pub fn is_hang_up(error: &io::Error) -> bool {
     Errno::from_io_error(error) == Some(Errno::IO)
 }
 
 /// Returns when one of `ptys` has bytes or has lost its host, or after `limit`.
-pub(super) fn wait<'a>(ptys: impl Iterator<Item = &'a Pty>, limit: Duration) -> io::Result<()> {
+pub fn wait<'a>(ptys: impl Iterator<Item = &'a Pty>, limit: Duration) -> io::Result<()> {
     let mut watched: Vec<PollFd> = ptys.map(|pty| PollFd::new(&pty.master, PollFlags::IN)).collect();
     let limit = Timespec::try_from(limit).map_err(io::Error::other)?;
     match rustix::event::poll(&mut watched, Some(&limit)) {

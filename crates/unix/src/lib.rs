@@ -1,0 +1,9 @@
+//! Every call into the operating system that is particular to Unix. A port to another system starts here.
+
+mod claim;
+pub mod disk;
+pub mod ports;
+pub mod process;
+pub mod pty;
+
+pub use claim::{Claim, ClaimError};
