@@ -121,7 +121,7 @@ impl<F: LineFormat> Instrument for TextCell<F> {
                     is_fresh = !self.streams() || backlog.spacing(at, count).is_some();
                 }
                 Err(error) if !error.is_transient() => return Err(error),
-                Err(DeviceError::Silent) => {}
+                Err(DeviceError::Silent) => backlog.suspect(),
                 Err(error) => forces_n.push(Err(error)),
             }
             for force_n in forces_n.drain(..) {
