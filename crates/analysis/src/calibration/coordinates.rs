@@ -91,7 +91,7 @@ pub(super) const AXES: [Axis; 29] = [
 pub(super) type Point = [f64; AXES.len()];
 
 /// Lots of one alloy differ far less in shape than wires in general do.
-const SAME_ALLOY_PULL: f64 = 25.0;
+const SAME_ALLOY_PULL: f64 = 50.0;
 /// Branches nearer than this share of their bends are about to cross.
 const CROSSING_MARGIN: f64 = 0.04;
 /// σ_S is kept above this share of its mean on the plateau.

@@ -224,6 +224,11 @@ impl<'a> Objective<'a> {
         self.blocks.first().map(|block| 100.0 * sum_of_squares(&residuals[block.residuals.clone()]).sqrt())
     }
 
+    /// How many independent observations the data count as.
+    pub fn evidence(&self) -> f64 {
+        self.blocks.iter().map(|block| block.evidence).sum()
+    }
+
     pub fn error_count(&self) -> usize {
         self.blocks.last().map_or(0, |block| block.residuals.end)
     }

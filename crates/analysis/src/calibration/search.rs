@@ -25,6 +25,8 @@ const FINE_ITERATIONS: usize = 12;
 /// The given material's head start, in cost. It carries knowledge of what the data do not reach, such as
 /// temperatures between the tested ones, so another start must fit clearly better to replace it.
 const GIVEN_START_CREDIT: f64 = 30.0;
+/// Free shapes must lower the squared error by this share more, since they can also mimic a wire's unknown past.
+const SAME_ALLOY_MARGIN: f64 = 0.2;
 
 pub(super) struct Outcome {
     pub material: Material,
@@ -53,7 +55,7 @@ impl Candidate<'_> {
         let distance = self.space.squared_distance(&self.point);
         // The farther the given material had to be moved, the less it knew. Far enough, it misleads.
         let credit = match self.origin {
-            Origin::SameAlloy => 1.5 * GIVEN_START_CREDIT - distance,
+            Origin::SameAlloy => GIVEN_START_CREDIT + SAME_ALLOY_MARGIN * objective.evidence() - distance,
             Origin::Given => GIVEN_START_CREDIT - distance,
             Origin::Data => 0.0,
         };
