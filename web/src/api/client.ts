@@ -1,4 +1,5 @@
 import createClient from "openapi-fetch";
+import { noteChange } from "./changes";
 import { Problem } from "./problem";
 import type { paths } from "./schema";
 import { takingTurns } from "./turns";
@@ -20,6 +21,7 @@ export async function answer<T>(call: Promise<{ data?: T; error?: unknown; respo
   const { data, error, response } = await call.catch(() => {
     throw new Problem("unreachable", "the server did not answer");
   });
+  if (response.status === 401) noteChange("control");
   if (!response.ok) throw Problem.fromResponse(response.status, error);
   return data as T;
 }

@@ -1,4 +1,5 @@
 /** The questions that several views ask. */
+import { isOperator } from "../live/permission";
 import { answer, api, byId } from "./client";
 import type { operations } from "./schema";
 import type { Api } from "./types";
@@ -41,7 +42,7 @@ export function useMaterials(query: { offset?: number; limit?: number } = { limi
 }
 
 export function useForecast(plan: Api["PlanRequest"] | undefined) {
-  return useResource(plan, (body) => answer(api.POST("/api/v1/check", { body })), {
+  return useResource(isOperator.value ? plan : undefined, (body) => answer(api.POST("/api/v1/check", { body })), {
     topics: ["settings", "specimens"],
     afterMs: 350,
   });

@@ -1,15 +1,22 @@
+/** Why this console cannot do something now, if it cannot. Each reason builds on the last. The server has the last word. */
 import { computed } from "@preact/signals";
+import { session } from "../app/session";
 import { mountedId, rigState, staleSince } from "./rig";
 
-/** Why this console cannot change anything now, if it cannot. The server has the last word. */
-export const whyNoCommand = computed(() => {
+export const isOperator = computed(() => session.value?.user?.role === "operator");
+
+/** For changes to the records, which need no control of the rig. */
+export const whyNoEdit = computed(() => {
   if (staleSince.value !== undefined) return "The server is not answering.";
-  return undefined;
+  return isOperator.value ? undefined : "A viewer can only watch and stop.";
 });
 
-export const mayCommand = computed(() => whyNoCommand.value === undefined);
+export const whyNoCommand = computed(() => {
+  const control = session.value?.control;
+  return whyNoEdit.value ?? (control && !control.yours ? `${control.name} has control.` : undefined);
+});
 
-/** Why nothing can be set moving now. */
+/** For setting the rig moving. */
 export const whyNoWork = computed(() => {
   if (whyNoCommand.value) return whyNoCommand.value;
   if (rigState.value === "faulted") return "Acknowledge the fault first.";
@@ -17,8 +24,10 @@ export const whyNoWork = computed(() => {
   return rigState.value === "idle" ? undefined : "The rig is at work.";
 });
 
-export const mayWork = computed(() => whyNoWork.value === undefined);
-
 export const whyNoRun = computed(
   () => whyNoWork.value ?? (mountedId.value === undefined ? "Mount a wire first." : undefined),
 );
+
+export const mayEdit = computed(() => whyNoEdit.value === undefined);
+export const mayCommand = computed(() => whyNoCommand.value === undefined);
+export const mayWork = computed(() => whyNoWork.value === undefined);

@@ -1,26 +1,11 @@
 /** Follows the server's live stream, and keeps the console's picture of the rig current. */
-import type { Signal } from "@preact/signals";
-import { noteChange, watchChanges, type Topic } from "../api/changes";
+import { noteChange } from "../api/changes";
 import { answer, api } from "../api/client";
-import { paced } from "../api/paced";
+import { keepCurrent } from "../api/keepCurrent";
 import type { Api } from "../api/types";
 import { keepLinked } from "./link";
 import { backfill, conclude, markGap, record, restartIdle } from "./recorder";
 import { queue, rig, settings, staleSince } from "./rig";
-
-const RETRY_MS = 3000;
-
-function keepCurrent<T>(target: Signal<T | undefined>, topics: Topic[], ask: () => Promise<T>): () => void {
-  const refresh = paced(async () => {
-    try {
-      target.value = await ask();
-    } catch {
-      // A reconnection asks again by itself.
-      if (staleSince.peek() === undefined) setTimeout(refresh, RETRY_MS);
-    }
-  });
-  return watchChanges(topics, refresh);
-}
 
 function catchUp(): void {
   markGap();
@@ -62,11 +47,16 @@ function take(message: Api["LiveMessage"]): void {
 /** Returns the function that stops following. */
 export function followRig(): () => void {
   let heardAt = Date.now();
+  staleSince.value = settings.value = rig.value = undefined;
   const ends = [
     keepCurrent(settings, ["settings", "specimens"], () => answer(api.GET("/api/v1/rig/settings"))),
     keepCurrent(queue, ["queue", "runs"], () => answer(api.GET("/api/v1/queue"))),
     keepLinked(`${location.origin.replace(/^http/, "ws")}/api/v1/live?thin=true`, {
-      onStale: () => (staleSince.value = heardAt),
+      onStale() {
+        staleSince.value = heardAt;
+        // The stream also ends when the session does.
+        noteChange("control");
+      },
       onText(text, first) {
         heardAt = Date.now();
         staleSince.value = undefined;

@@ -1,12 +1,15 @@
 import { useEffect } from "preact/hooks";
+import { followSession, session } from "../app/session";
 import { staleSince } from "../live/rig";
 import { followRig } from "../live/stream";
+import { Empty } from "../ui/Empty";
+import { SignIn } from "../views/access/SignIn";
 import { Banners } from "./Banners";
 import { CurrentView } from "./CurrentView";
 import { Navigation } from "./Navigation";
 import { StatusBar } from "./StatusBar";
 
-export function App() {
+function Console() {
   useEffect(followRig, []);
   return (
     <div class={`app ${staleSince.value === undefined ? "" : "stale"}`}>
@@ -23,4 +26,10 @@ export function App() {
       </main>
     </div>
   );
+}
+
+export function App() {
+  useEffect(followSession, []);
+  if (!session.value) return <Empty title="Connecting to the server…" />;
+  return session.value.user ? <Console /> : <SignIn />;
 }

@@ -1,10 +1,15 @@
+import { session } from "../app/session";
 import { Icon } from "../ui/Icon";
 
 export function ControlHolder() {
+  const { tokens_required, control } = session.value ?? {};
+  const holder = !tokens_required ? "Local" : !control ? "Nobody" : control.yours ? "You" : control.name;
   return (
-    <span class="holder">
+    <a class={`holder ${control && !control.yours ? "other" : ""}`} href="/access">
       <Icon name="person" />
-      This computer
-    </span>
+      <span class="clip">
+        <span class="soft">In control</span> <strong class="clip">{holder}</strong>
+      </span>
+    </a>
   );
 }

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import { AccessView } from "../views/access/AccessView";
 import { BenchView } from "../views/bench/BenchView";
 import { CalibrationView } from "../views/calibration/CalibrationView";
 import { JobView } from "../views/calibration/JobView";
@@ -46,6 +47,7 @@ const ROUTES: Record<string, ((id: number) => ComponentChildren) | undefined> = 
   "/calibration/:id": (id) => <JobView id={id} />,
   "/calibration/materials": () => <MaterialsView />,
   "/log": () => <LogView />,
+  "/access": () => <AccessView />,
   "/bench": () => <BenchView />,
 };
 

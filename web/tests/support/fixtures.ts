@@ -4,6 +4,8 @@ import { Server } from "./server";
 interface Fixtures {
   /** The flags of `smarig serve`. */
   flags: string;
+  /** The role of each token to make. */
+  tokens: Record<string, string>;
   server: Server;
   /** Every test ends with no error in the browser's console, but for those that it has added a pattern for. */
   expectedErrors: RegExp[];
@@ -11,9 +13,11 @@ interface Fixtures {
 
 export const test = base.extend<Fixtures>({
   flags: ["--speed 50", { option: true }],
-  server: async ({ flags }, use) => {
+  tokens: [{}, { option: true }],
+  server: async ({ flags, tokens }, use) => {
     const server = new Server(flags.split(" "));
     try {
+      for (const [name, role] of Object.entries(tokens)) server.addToken(name, role);
       await server.start();
       await use(server);
     } finally {

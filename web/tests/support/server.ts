@@ -1,24 +1,32 @@
-import { spawn, type ChildProcess } from "node:child_process";
+import { execFileSync, spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 
-export const BINARY = resolve(process.env.SMARIG_BIN ?? join(import.meta.dirname, "../../../target/debug/smarig"));
+const BINARY = resolve(process.env.SMARIG_BIN ?? join(import.meta.dirname, "../../../target/debug/smarig"));
 
 /** The real binary on its built-in bench, with a data folder of its own. */
 export class Server {
   url = "";
   readonly folder = mkdtempSync(join(tmpdir(), "smarig-console-"));
+  /** By their holders' names. With any, the server asks for one. */
+  readonly tokens = new Map<string, string>();
   private process?: ChildProcess;
 
   constructor(private readonly flags: string[]) {}
 
+  addToken(name: string, role: string): void {
+    const command = ["token", "add", name, "--role", role, "--data", this.folder];
+    this.tokens.set(name, execFileSync(BINARY, command, { encoding: "utf8", stdio: "pipe" }).trim());
+  }
+
   /** After the first time, it comes back at the same address. */
   async start(): Promise<void> {
     const listen = this.url ? new URL(this.url).host : "127.0.0.1:0";
-    const child = spawn(BINARY, ["serve", "--data", this.folder, "--listen", listen, ...this.flags]);
+    const access = this.tokens.size > 0 ? ["--require-tokens"] : [];
+    const child = spawn(BINARY, ["serve", "--data", this.folder, "--listen", listen, ...access, ...this.flags]);
     this.process = child;
     let log = "";
     child.stderr.on("data", (bytes: Buffer) => (log = (log + bytes.toString()).slice(-4000)));

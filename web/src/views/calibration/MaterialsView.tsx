@@ -2,7 +2,7 @@ import { answer, api, byId } from "../../api/client";
 import { useMaterials } from "../../api/resources";
 import type { Api } from "../../api/types";
 import { useAction, type Action } from "../../api/useAction";
-import { mayCommand, mayWork } from "../../live/permission";
+import { mayEdit, mayWork } from "../../live/permission";
 import { settings } from "../../live/rig";
 import { Badge, SimulatedBadge } from "../../ui/Badge";
 import { Empty } from "../../ui/Empty";
@@ -91,7 +91,7 @@ export function MaterialsView() {
       <Panel title="Materials" body="flush">
         <PagedTable label="Materials" from={materials} columns={columns} empty={empty} />
       </Panel>
-      {mayCommand.value && (
+      {mayEdit.value && (
         <FileDrop compact onFile={add}>
           Drop a material file here, or choose one
         </FileDrop>

@@ -4,7 +4,7 @@ import type { Api } from "../../api/types";
 import { useAction } from "../../api/useAction";
 import { useResource } from "../../api/useResource";
 import { navigate } from "../../app/router";
-import { mayCommand } from "../../live/permission";
+import { mayEdit } from "../../live/permission";
 import { Empty } from "../../ui/Empty";
 import { FileDrop } from "../../ui/FileDrop";
 import { Form } from "../../ui/form/Form";
@@ -40,7 +40,7 @@ function Importer({ file }: { file: File }) {
   const readingProblem = preview.problem ?? unreadable(preview.data?.problem);
   const store = () => importing.run(async () => navigate(runPath((await importFile(file, options)).run.id)));
   const problem = importing.problem ?? readingProblem;
-  const ready = !preview.outdated && !readingProblem && !importing.busy && mayCommand.value;
+  const ready = !preview.outdated && !readingProblem && !importing.busy && mayEdit.value;
   return (
     <Form
       label="Import"

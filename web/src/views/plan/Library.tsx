@@ -3,7 +3,7 @@ import { answer, api } from "../../api/client";
 import { usePlans } from "../../api/resources";
 import type { Api } from "../../api/types";
 import { useAction } from "../../api/useAction";
-import { mayCommand } from "../../live/permission";
+import { mayEdit } from "../../live/permission";
 import { ConfirmButton } from "../../ui/ConfirmButton";
 import { SelectField } from "../../ui/form/choices";
 import { ProblemNote } from "../../ui/Note";
@@ -30,7 +30,7 @@ export function Library({ plan }: { plan: Api["PlanRequest"] }) {
     command.run(() => answer(api.POST("/api/v1/plans", { body: plan })).then(() => setSavedText(text)));
   const remove = () =>
     command.run(() => answer(api.DELETE("/api/v1/plans/{kind}/{name}", { params: { path: { kind, name } } })));
-  const disabled = !mayCommand.value;
+  const disabled = !mayEdit.value;
   return (
     <>
       <div class="row fields-row library">

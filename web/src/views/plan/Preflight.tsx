@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import type { Api } from "../../api/types";
 import type { Resource } from "../../api/useResource";
+import { isOperator } from "../../live/permission";
 import { limits } from "../../live/rig";
 import { Badge } from "../../ui/Badge";
 import { Readout, Readouts } from "../../ui/Readout";
@@ -9,6 +10,7 @@ import { units, type Unit } from "../../units/units";
 
 export function Verdict({ forecast }: { forecast: Resource<Api["Forecast"]> }) {
   const { outdated, problem } = forecast;
+  if (!isOperator.value) return <Badge>Only an operator can check a plan</Badge>;
   const [tone, text] = outdated
     ? (["plain", "Checking on the twin…"] as const)
     : problem

@@ -3,7 +3,7 @@ import { answer, api, byId } from "../../api/client";
 import type { Api } from "../../api/types";
 import { useAction } from "../../api/useAction";
 import { navigate } from "../../app/router";
-import { mayCommand } from "../../live/permission";
+import { mayEdit } from "../../live/permission";
 import { ConfirmButton } from "../../ui/ConfirmButton";
 import { SelectField } from "../../ui/form/choices";
 import { Form } from "../../ui/form/Form";
@@ -22,7 +22,7 @@ export function LabelsPanel({ run }: { run: Api["Run"] }) {
       await answer(api.DELETE("/api/v1/runs/{id}", byId(run.id, { confirm: true })));
       navigate("/results", { replace: true });
     });
-  const disabled = !mayCommand.value || command.busy;
+  const disabled = !mayEdit.value || command.busy;
   return (
     <Panel title="Name and notes">
       <Form
@@ -81,7 +81,7 @@ export function ReplayPanel({ run }: { run: Api["Run"] }) {
         problem={replaying.problem}
         onSubmit={replay}
         buttons={
-          <button disabled={!mayCommand.value || replaying.busy || run.ended_at === null}>
+          <button disabled={!mayEdit.value || replaying.busy || run.ended_at === null}>
             {replaying.busy ? "Replaying…" : "Replay as a new run"}
           </button>
         }

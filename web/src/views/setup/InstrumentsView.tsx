@@ -1,4 +1,5 @@
 import type { Api } from "../../api/types";
+import { isOperator } from "../../live/permission";
 import { rig, settings } from "../../live/rig";
 import { Badge } from "../../ui/Badge";
 import { Facts } from "../../ui/Facts";
@@ -84,7 +85,7 @@ export function InstrumentsView() {
               "Free disk": measured(free_disk_bytes, units.disk),
             }}
           />
-          <DownloadLink path="/backup">Back up the database</DownloadLink>
+          {isOperator.value && <DownloadLink path="/backup">Back up the database</DownloadLink>}
         </Panel>
       </div>
     </View>

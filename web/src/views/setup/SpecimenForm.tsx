@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import type { Api } from "../../api/types";
 import { useAction } from "../../api/useAction";
-import { mayCommand } from "../../live/permission";
+import { mayEdit } from "../../live/permission";
 import { settings } from "../../live/rig";
 import { Form } from "../../ui/form/Form";
 import { MaterialField } from "../../ui/form/references";
@@ -43,7 +43,7 @@ export function SpecimenForm({ initial, submit, onSubmit }: Props) {
       problem={saving.problem}
       onSubmit={save}
       buttons={
-        <button class="primary" disabled={!mayCommand.value || saving.busy || Object.keys(changes).length === 0}>
+        <button class="primary" disabled={!mayEdit.value || saving.busy || Object.keys(changes).length === 0}>
           {submit}
         </button>
       }

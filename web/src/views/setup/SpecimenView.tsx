@@ -4,7 +4,7 @@ import { useSpecimen } from "../../api/resources";
 import type { Api } from "../../api/types";
 import { useAction } from "../../api/useAction";
 import { useResource } from "../../api/useResource";
-import { mayCommand } from "../../live/permission";
+import { mayEdit } from "../../live/permission";
 import { mountedId } from "../../live/rig";
 import { Badge, SimulatedBadge } from "../../ui/Badge";
 import { Empty } from "../../ui/Empty";
@@ -54,7 +54,7 @@ function AddNote({ id }: { id: number }) {
       label="Add to the history"
       problem={adding.problem}
       onSubmit={add}
-      buttons={<button disabled={!mayCommand.value || message.trim() === ""}>Add line</button>}
+      buttons={<button disabled={!mayEdit.value || message.trim() === ""}>Add line</button>}
     >
       <TextField label="What happened to it off the rig" name="message" value={message} onChange={setMessage} />
     </Form>
