@@ -1,6 +1,6 @@
-import type { Axis, Points, Range } from "../plot/figure";
+import type { Points, Range } from "../plot/figure";
 import { Plot } from "../plot/Plot";
-import { axes } from "./axes";
+import { timeAxis } from "./axes";
 import type { ChannelName } from "./channels";
 import type { Plotted } from "./quantities";
 
@@ -13,21 +13,20 @@ interface Props {
   strips: readonly Strip[];
   points: (name: ChannelName) => Points;
   timeS: Range;
-  time?: Axis;
   empty?: string;
   onZoom?: (timeS: Range) => void;
 }
 
 /** Time traces one above the other, on one time axis. */
-export function TraceStack({ strips, points, timeS, time = axes.time, empty, onZoom }: Props) {
+export function TraceStack({ strips, points, timeS, empty, onZoom }: Props) {
   return (
     <>
       {strips.map(({ axis, lines, alarmBand }, place) => (
         <Plot
           key={place}
-          x={{ ...time, range: timeS }}
+          x={timeAxis(timeS)}
           y={axis}
-          lines={lines.map(([name, pen]) => ({ ...pen, ...points(name), dots: onZoom !== undefined }))}
+          lines={lines.map(([name, pen]) => ({ ...pen, ...points(name), trace: true, dots: onZoom !== undefined }))}
           band={alarmBand === undefined ? undefined : { y: [-alarmBand, alarmBand] }}
           bareX={place < strips.length - 1}
           empty={empty}

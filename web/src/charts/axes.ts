@@ -1,4 +1,4 @@
-import type { Axis } from "../plot/figure";
+import type { Axis, Range } from "../plot/figure";
 import { units } from "../units/units";
 
 export const axes = {
@@ -12,3 +12,9 @@ export const axes = {
   resistance: { name: "Resistance", unit: units.resistance, leastSpan: 0.5 },
   temperature: { name: "Temperature", unit: units.temperature, leastSpan: 10 },
 } as const satisfies Record<string, Axis>;
+
+/** In seconds, minutes or hours, as suits the span. */
+export function timeAxis(range: Range): Axis {
+  const spanS = range[1] - range[0];
+  return { ...axes.time, range, unit: spanS < 1200 ? units.time : spanS < 5 * 3600 ? units.minutes : units.hours };
+}

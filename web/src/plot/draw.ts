@@ -2,12 +2,16 @@
 import uPlot from "uplot";
 import { toSi, type Unit } from "../units/units";
 import { colour } from "./colours";
+import { sweeps, swings } from "./crowding";
 import type { Band, Figure, Line } from "./figure";
 
 /** From an SI value to canvas pixels. */
 type Projection = (si: number) => number;
 
 const LEAST_DOT_SPACING_PX = 7;
+/** With less room for each swing, a trace is a hairline, which is clearer and far quicker to stroke. */
+const ROOMY_SWING_PX = 60;
+const LEAST_SWING_PX = 9;
 
 function projection(scale: uPlot.Scale | undefined, unit: Unit, startPx: number, lengthPx: number): Projection {
   const low = toSi(scale?.min ?? 0, unit);
@@ -32,7 +36,11 @@ function withinAxes(plot: uPlot, figure: Figure, paint: (toX: Projection, toY: P
 export function drawFigure(plot: uPlot, figure: Figure): void {
   withinAxes(plot, figure, (toX, toY) => {
     if (figure.band) drawBand(plot, figure.band, toX, toY);
-    for (const line of figure.lines) drawLine(plot, line, toX, toY);
+    for (const line of figure.lines) {
+      const swingPx = line.trace ? plot.bbox.width / uPlot.pxRatio / swings(line) : Infinity;
+      if (swingPx < LEAST_SWING_PX) drawSweeps(plot, line, swingPx, toX, toY);
+      else drawLine(plot, line, line.faint || swingPx < ROOMY_SWING_PX, toX, toY);
+    }
   });
 }
 
@@ -47,7 +55,23 @@ function drawBand({ ctx, bbox }: uPlot, band: Band, toX: Projection, toY: Projec
   for (const edge of [top, top + height]) ctx.fillRect(left, edge, width, uPlot.pxRatio);
 }
 
-function drawLine({ ctx, bbox }: uPlot, line: Line, toX: Projection, toY: Projection): void {
+function drawSweeps({ ctx, bbox }: uPlot, line: Line, swingPx: number, toX: Projection, toY: Projection): void {
+  const px = uPlot.pxRatio;
+  const steps = sweeps({ x: line.x.map(toX), y: line.y.map(toY) }, Math.ceil(Math.max(4, 1.5 * swingPx) * px));
+  ctx.fillStyle = colour(line.ink);
+  steps.forEach(({ from, to, low, high }, place) => {
+    const [left, top, bottom] = [Math.round(from), Math.round(low), Math.round(high)];
+    const width = Math.min(to - from, bbox.left + bbox.width + px - left);
+    ctx.globalAlpha = 0.22;
+    // A prediction is only outlined, with gaps, so that the measurement shows through.
+    if (!line.dashed) ctx.fillRect(left, top, width, bottom - top);
+    else if (place % 2 === 1) return;
+    ctx.globalAlpha = 1;
+    for (const edge of [top, bottom]) ctx.fillRect(left, edge, width, px);
+  });
+}
+
+function drawLine({ ctx, bbox }: uPlot, line: Line, thin: boolean, toX: Projection, toY: Projection): void {
   const px = uPlot.pxRatio;
   const dot = (x: number, y: number, radius: number) => {
     ctx.beginPath();
@@ -56,7 +80,7 @@ function drawLine({ ctx, bbox }: uPlot, line: Line, toX: Projection, toY: Projec
   };
   ctx.strokeStyle = ctx.fillStyle = colour(line.ink);
   ctx.globalAlpha = line.faint ? 0.4 : 1;
-  ctx.lineWidth = line.faint ? px : 1.6 * px;
+  ctx.lineWidth = thin ? px : 1.6 * px;
   ctx.lineJoin = "bevel";
   ctx.setLineDash(line.dashed ? [6 * px, 4 * px] : []);
 

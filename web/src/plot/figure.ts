@@ -22,6 +22,8 @@ export interface Pen {
   faint?: boolean;
   /** Marks every point, once there is room for that. */
   dots?: boolean;
+  /** Its x is time. */
+  trace?: boolean;
   /** Marks the last point. */
   head?: boolean;
 }

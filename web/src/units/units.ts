@@ -29,6 +29,8 @@ export const units = {
   mass: { symbol: "g", size: 1e-3, decimals: 2 },
   energy: { symbol: "mJ", size: 1e-3, decimals: 3 },
   time: { symbol: "s", size: 1, decimals: 2 },
+  minutes: { symbol: "min", size: 60, decimals: 2 },
+  hours: { symbol: "h", size: 3600, decimals: 3 },
   milliseconds: { symbol: "ms", size: 1e-3, decimals: 1 },
   rate: { symbol: "Hz", size: 1, decimals: 0 },
   disk: { symbol: "GB", size: 1e9, decimals: 1 },

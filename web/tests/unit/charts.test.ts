@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import type { Api } from "../../src/api/types";
 import { heat, scaleStart } from "../../src/charts/heat";
 import { steadiness } from "../../src/charts/metrics";
+import { sweeps, swings } from "../../src/plot/crowding";
 import { extent, hasPoints, pointsOf } from "../../src/plot/figure";
 import { units } from "../../src/units/units";
 import { scaled, shifted, within } from "../../src/views/run/zoom";
@@ -43,4 +44,16 @@ test("the convergence band holds the window exactly when it is within the tolera
 test("the heat map darkens with FIT, and its text turns white", () => {
   expect([heat(0, "light").color, heat(1, "light").color]).toEqual(["#000", "#fff"]);
   expect([[], [97, 99], [63, 99], [0]].map(scaleStart)).toEqual([90, 90, 60, 50]);
+});
+
+test("a crowded trace becomes the band that it sweeps, with its spike and its gap", () => {
+  const x = Array.from({ length: 100 }, (_, place) => place);
+  expect(swings({ x, y: x.map((place) => place % 2) })).toBe(49.5);
+  const y = x.map((place) => (place >= 40 && place < 70 ? NaN : place === 25 ? 7 : place % 2));
+  expect(sweeps({ x, y }, 20)).toEqual([
+    { from: 0, to: 20, low: 0, high: 1 },
+    { from: 20, to: 40, low: 0, high: 7 },
+    { from: 70, to: 90, low: 0, high: 1 },
+    { from: 90, to: 110, low: 0, high: 1 },
+  ]);
 });

@@ -1,5 +1,5 @@
 import type { Api } from "../../api/types";
-import { axes } from "../../charts/axes";
+import { axes, timeAxis } from "../../charts/axes";
 import { pens } from "../../charts/pens";
 import { pointsOf, type Line, type Pen } from "../../plot/figure";
 import { Plot } from "../../plot/Plot";
@@ -45,7 +45,7 @@ export function PredictedLoops({ prediction, others = [] }: Props) {
 
 export function PredictedCourse({ prediction }: Props) {
   const lines = (y: Key) => (prediction ? [lineOf(prediction, "time_s", y, ALONE)] : []);
-  const time = { ...axes.time, range: [0, prediction?.curve.at(-1)?.time_s || 10] } as const;
+  const time = timeAxis([0, prediction?.curve.at(-1)?.time_s || 10]);
   return (
     <Panel
       title="Predicted course"
