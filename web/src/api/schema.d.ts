@@ -4,6 +4,23 @@
  */
 
 export interface paths {
+    "/api/v1/audit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Every command, refused ones too, newest first. */
+        get: operations["list_audit_trail"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/backup": {
         parameters: {
             query?: never;
@@ -281,6 +298,24 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/control": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Takes control of the rig. Any command does so while control is free; only this takes it from someone else. */
+        post: operations["take_control"];
+        /** Gives up control, if it is the caller's. The rig goes on with its work. */
+        delete: operations["release_control"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/events": {
         parameters: {
             query?: never;
@@ -290,6 +325,23 @@ export interface paths {
         };
         /** The events of all runs and between them, oldest first. */
         get: operations["list_events"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/health": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Whether the server works. The answer is 503 if the rig loop or the database does not respond. */
+        get: operations["get_health"];
         put?: never;
         post?: never;
         delete?: never;
@@ -414,6 +466,23 @@ export interface paths {
         };
         /** A material version as a commented TOML file. */
         get: operations["get_material_file"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/metrics": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Metrics for Prometheus. */
+        get: operations["get_metrics"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1082,6 +1151,25 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/session": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Whether tokens are required, who is asking, and who is in control. */
+        get: operations["get_session"];
+        put?: never;
+        /** Exchanges a token for a session cookie, for a browser. A script sends its token with each request instead. */
+        post: operations["sign_in"];
+        /** Ends the cookie's session and its streams, and gives up control. The rig goes on with its work. */
+        delete: operations["sign_out"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/specimens": {
         parameters: {
             query?: never;
@@ -1143,6 +1231,11 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
+        /**
+         * @description What a token allows. An operator may do all that a viewer may.
+         * @enum {string}
+         */
+        AccessRole: "viewer" | "operator";
         /** @description The work in hand. */
         Activity: {
             /**
@@ -1203,6 +1296,19 @@ export interface components {
         };
         /** @description A bare SI number, or an area with its unit, such as "0.5 mm²". */
         Area: number | string;
+        /** @description A command that someone gave, and what came of it. */
+        AuditEntry: {
+            action: string;
+            actor: string;
+            /** @description The network address that it came from. */
+            address: string | null;
+            /** Format: date-time */
+            at: string;
+            details: unknown;
+            /** Format: int64 */
+            id: number;
+            outcome: string;
+        };
         BenchState: {
             /**
              * Format: double
@@ -1490,6 +1596,17 @@ export interface components {
          * @enum {string}
          */
         Control: "strain" | "stress";
+        ControlHolder: {
+            name: string;
+            /** Format: date-time */
+            since: string;
+            /** @description The holder is the one who asks. */
+            yours: boolean;
+        };
+        ControlRequest: {
+            /** @description Take control even from another operator. */
+            take_over?: boolean;
+        };
         /** @description Ends a cycling step once each metric has stayed within `tolerance` for `cycles` cycles in a row. */
         Convergence: {
             /** Format: int32 */
@@ -1784,6 +1901,11 @@ export interface components {
             /** Format: double */
             strain_rate_per_s: number | null;
         };
+        Health: {
+            status: components["schemas"]["HealthStatus"];
+        };
+        /** @enum {string} */
+        HealthStatus: "ok" | "degraded";
         /** @description Something that a wire has been through. */
         HistoryEntry: {
             /** Format: date-time */
@@ -2117,6 +2239,15 @@ export interface components {
             ids: number[];
         };
         /** @description Part of a list. */
+        Page_AuditEntry: {
+            items: components["schemas"]["AuditEntry"][];
+            /**
+             * Format: int64
+             * @description How many match, on all pages together.
+             */
+            total: number;
+        };
+        /** @description Part of a list. */
         Page_CampaignRecord: {
             items: components["schemas"]["CampaignRecord"][];
             /**
@@ -2267,7 +2398,7 @@ export interface components {
             type: string;
         };
         /** @enum {string} */
-        ProblemCode: "malformed_body" | "invalid_path" | "invalid_query" | "confirmation_required" | "no_route" | "not_found" | "method_not_allowed" | "rig_busy" | "rig_faulted" | "rig_not_ready" | "wrong_state" | "not_mounted" | "work_failed" | "not_on_bench" | "conflict" | "body_too_large" | "invalid" | "unsafe" | "web_socket_required" | "internal" | "shutting_down" | "disk_full";
+        ProblemCode: "malformed_body" | "invalid_path" | "invalid_query" | "confirmation_required" | "sign_in_required" | "invalid_token" | "operator_required" | "foreign_host" | "foreign_origin" | "proxy_needs_tokens" | "no_route" | "not_found" | "method_not_allowed" | "rig_busy" | "rig_faulted" | "rig_not_ready" | "wrong_state" | "not_mounted" | "work_failed" | "not_on_bench" | "control_held" | "conflict" | "body_too_large" | "invalid" | "unsafe" | "web_socket_required" | "too_many_attempts" | "too_many_streams" | "internal" | "shutting_down" | "unhealthy" | "disk_full";
         /** @description What one run does. */
         Protocol: {
             keep?: components["schemas"]["Retention"] | null;
@@ -2625,6 +2756,12 @@ export interface components {
          * @enum {string}
          */
         Separator: "tab" | "semicolon" | "bar" | "comma" | "space";
+        Session: {
+            control: components["schemas"]["ControlHolder"] | null;
+            /** @description If false, everyone is the operator `local` and nobody holds control. */
+            tokens_required: boolean;
+            user: components["schemas"]["User"] | null;
+        };
         /** @description What changes seldom or never while smarig runs. */
         Settings: {
             alarms: components["schemas"]["AlarmConfig"];
@@ -2649,6 +2786,10 @@ export interface components {
         };
         /** @enum {string} */
         Severity: "detail" | "info" | "warning" | "fault";
+        SignIn: {
+            /** @description As `smarig token add` printed it. */
+            token: string;
+        };
         /** @description One piece of wire. */
         Specimen: {
             /** Format: date-time */
@@ -2921,12 +3062,16 @@ export interface components {
          * @description A part of the records that a viewer may want to read again.
          * @enum {string}
          */
-        Topic: "settings" | "runs" | "queue" | "specimens" | "materials" | "plans" | "calibrations";
+        Topic: "settings" | "runs" | "queue" | "specimens" | "materials" | "plans" | "calibrations" | "control";
         /**
          * @description The hybrid model's mode: loading (AM), unloading (MA) or full martensite (M); taut (0) or slack (1).
          * @enum {string}
          */
         TwinMode: "AM0" | "MA0" | "M0" | "MA1" | "AM1" | "M1";
+        User: {
+            name: string;
+            role: components["schemas"]["AccessRole"];
+        };
         /** @description A bare SI number, or a speed with its unit, such as "0.5 mm/s". */
         Velocity: number | string;
         /** @description A bare SI number, or a voltage with its unit, such as "5 V". */
@@ -2965,6 +3110,40 @@ export interface components {
 }
 export type $defs = Record<string, never>;
 export interface operations {
+    list_audit_trail: {
+        parameters: {
+            query?: {
+                /** @description How many items to pass over. */
+                offset?: number;
+                /** @description 100 by default. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A page of the audit trail */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_AuditEntry"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     download_backup: {
         parameters: {
             query?: never;
@@ -3547,6 +3726,68 @@ export interface operations {
             };
         };
     };
+    take_control: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ControlRequest"];
+            };
+        };
+        responses: {
+            /** @description The session, in control */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Session"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    release_control: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The session */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Session"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     list_events: {
         parameters: {
             query?: {
@@ -3573,6 +3814,35 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Page_LoggedEvent"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_health: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description It works */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Health"];
                 };
             };
             /** @description A problem; see its `code` */
@@ -3879,6 +4149,35 @@ export interface operations {
                 };
                 content: {
                     "application/toml": string;
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_metrics: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The text format, version 0.0.4 */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
                 };
             };
             /** @description A problem; see its `code` */
@@ -5375,6 +5674,97 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["CycleMetrics"][];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_session: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The session */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Session"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    sign_in: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SignIn"];
+            };
+        };
+        responses: {
+            /** @description The new session */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Session"];
+                };
+            };
+            /** @description A problem; see its `code` */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    sign_out: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description What is left */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Session"];
                 };
             };
             /** @description A problem; see its `code` */
