@@ -30,7 +30,8 @@ function shownRange(figure: Figure, side: "x" | "y"): [number, number] {
 function axisOptions(current: () => Figure, side: "x" | "y"): uPlot.Axis {
   return {
     font: `11px ${FONT}`,
-    labelFont: `500 11.5px ${FONT}`,
+    // Whole pixels: uPlot scales no others for a dense screen.
+    labelFont: `500 11px ${FONT}`,
     label: () => axisTitle(current()[side]),
     labelSize: 18,
     gap: 5,
