@@ -5,12 +5,13 @@ import sys
 from pathlib import Path
 from urllib.request import urlopen
 
-from bench_process import smarig, wait_until
 from prometheus_client.parser import text_string_to_metric_families
+
+from bench_process import smarig, wait_until
 from server_process import running_server
 
 SCHEMATHESIS = Path(sys.executable).with_name("schemathesis")
-FAULTING = "emergency-stop|bench/faults"
+DISRUPTIVE = "emergency-stop|/bench/"
 CAMPAIGN = {
     "name": "small",
     "cycles": 2,
@@ -23,9 +24,9 @@ def test_no_request_gets_a_server_error(tmp_path: Path) -> None:
         # So that small ids name something, and the requests get past "not found".
         server.call("/campaigns", {"campaign": CAMPAIGN})
         wait_until(lambda: not server.call("/queue")["entries"])
-        # A faulted rig refuses most commands unread, so what faults it comes last.
-        fuzz(tmp_path, server.url, f"--exclude-path-regex={FAULTING}")
-        fuzz(tmp_path, server.url, f"--include-path-regex={FAULTING}")
+        # These come last: a faulted rig refuses most commands unread, and on a slowed bench a mounting takes minutes.
+        fuzz(tmp_path, server.url, f"--exclude-path-regex={DISRUPTIVE}")
+        fuzz(tmp_path, server.url, f"--include-path-regex={DISRUPTIVE}")
         assert server.call("/health")["status"] in ("ok", "degraded")
         with urlopen(f"{server.url}/api/v1/metrics") as page:
             families = {family.name: family for family in text_string_to_metric_families(page.read().decode())}
