@@ -1,6 +1,6 @@
 //! The programs of set-up work: jog, tare, weigh and mount.
 
-use smarig_input::{Force, InputError, Length, Power, Stress, Temperature, Velocity};
+use smarig_input::{Force, InputError, Length, Power, Ratio, Stress, Temperature, Velocity};
 use smarig_model::{Geometry, Hybrid, Input, Wire};
 
 use super::Action;
@@ -13,6 +13,8 @@ const AVERAGING_S: f64 = 1.0;
 const PRELOAD_PA: f64 = 20e6;
 /// A wire clamped cold shortens by up to 5 % when heated, so the clamps close by more than that first.
 const MOUNTING_SLACK: f64 = 0.07;
+/// The model corrects for what is left, and its error grows with that.
+const MOST_MOUNTING_MARTENSITE: f64 = 0.05;
 /// A tare under load would shift the force limit.
 const MOST_TARE_STRESS_PA: f64 = 10e6;
 
@@ -78,6 +80,14 @@ pub(crate) fn chore_program(
                 );
                 return Err(InputError::new("power", message));
             }
+            let martensite = heated(&scales.wire, power_w, config).output().martensite_fraction;
+            if martensite > MOST_MOUNTING_MARTENSITE {
+                let message = format!(
+                    "it would leave the wire {} martensite, too much to find its austenitic length; use more",
+                    Ratio(martensite)
+                );
+                return Err(InputError::new("power", message));
+            }
             let clamp_distance_m = config.frame.clamp_distance.0;
             let (shortest_m, longest_m) = (limits.min_position.0, limits.max_position.0);
             Length(scales.length_m()).within(
@@ -120,13 +130,17 @@ pub(crate) fn measured_length_m(
 ) -> Result<f64, InputError> {
     let frame_yield_m = scales.calibration.frame_compliance_m_per_n * force_n;
     let loaded_m = config.frame.clamp_distance.0 + position_m - frame_yield_m;
-    // The model goes the wire's way, from cold to hot and then under load, for the trace of martensite that is left.
-    let wire =
-        Wire::new(&scales.mounted.material, Geometry { length_m: loaded_m, ..scales.mounted.geometry })?;
-    let ambient_k = config.ambient_temperature.0;
-    let hot_k = wire.steady_temperature_k(power_w, ambient_k);
-    let mut model = Hybrid::start(&wire, Input { strain: 0.0, power_w: 0.0, ambient_k });
-    model.settle_at_stress(0.0, hot_k);
+    let geometry = Geometry { length_m: loaded_m, ..scales.mounted.geometry };
+    let mut model = heated(&Wire::new(&scales.mounted.material, geometry)?, power_w, config);
+    let hot_k = model.output().temperature_k;
     let strain = model.settle_at_stress(force_n.max(0.0) / scales.area_m2(), hot_k).strain;
     Ok(loaded_m / (1.0 + strain))
+}
+
+/// A slack wire taken from cold to hot, as in a mounting. The way matters for the trace of martensite that is left.
+fn heated(wire: &Wire, power_w: f64, config: &RigConfig) -> Hybrid {
+    let ambient_k = config.ambient_temperature.0;
+    let mut model = Hybrid::start(wire, Input { strain: 0.0, power_w: 0.0, ambient_k });
+    model.settle_at_stress(0.0, wire.steady_temperature_k(power_w, ambient_k));
+    model
 }

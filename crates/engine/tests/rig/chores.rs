@@ -74,3 +74,13 @@ fn a_jog_past_a_limit_and_a_tare_under_load_are_refused() {
         assert!(rig.chore(Chore::Tare).await.unwrap_err().to_string().contains("slack"));
     });
 }
+
+#[test]
+fn a_mounting_too_cold_for_austenite_is_refused_and_keeps_the_old_wire() {
+    on_bench(seeded(8), async |rig| {
+        let Chore::Mount { material, geometry, .. } = mount() else { panic!() };
+        let cold = Chore::Mount { material, geometry, preload_pa: None, power_w: Some(0.1) };
+        assert!(rig.chore(cold).await.unwrap_err().to_string().contains("martensite"));
+        rig.start(&tensile()).await;
+    });
+}

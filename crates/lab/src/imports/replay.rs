@@ -14,6 +14,7 @@ use super::options::check_ambient;
 use super::scoring::Scoring;
 use super::twin::{Twin, model_name};
 use super::{ImportError, ReplayOptions, Replayed, chosen_material, events, material_from};
+use crate::fitting::past::Past;
 
 const CYCLES_PER_PAGE: u32 = 1000;
 
@@ -37,6 +38,10 @@ pub async fn replay(store: &Store, run_id: i64, options: ReplayOptions) -> Resul
     }
     let material = match chosen_material(store, options.material.as_ref(), options.material_id).await? {
         Some(material) => {
+            // The stored state is the old material's memory of the wire's past.
+            if let Some(state) = Past::default().state(store, &source, &inputs, &material).await? {
+                inputs.twin_state = serde_json::json!(state);
+            }
             inputs.material_id = options.material_id;
             material
         }

@@ -38,14 +38,19 @@ pub(super) fn stops_the_rig(method: &str, route: &str) -> bool {
     method == "POST" && matches!(short(route), "/rig/emergency-stop" | "/rig/abort")
 }
 
-/// Commands, and the one download that holds everything.
+/// Commands, and the one download that holds everything. A dry run and a preview change nothing, and the console
+/// asks for one at every edit.
 pub(super) fn is_audited(method: &str, route: &str) -> bool {
-    !matches!(method, "GET" | "HEAD" | "OPTIONS") || short(route) == "/backup"
+    match short(route) {
+        "/backup" => true,
+        "/check" | "/imports/preview" => false,
+        _ => !matches!(method, "GET" | "HEAD" | "OPTIONS"),
+    }
 }
 
 /// Not a sign-in's, which is a secret, nor an upload's.
 pub(super) fn body_is_audited(route: &str) -> bool {
-    !matches!(short(route), "/session" | "/imports" | "/imports/preview")
+    !matches!(short(route), "/session" | "/imports")
 }
 
 pub(super) fn short(route: &str) -> &str {
