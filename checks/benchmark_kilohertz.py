@@ -9,9 +9,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from websockets.sync.client import connect
+
 from bench_process import running_bench
 from server_process import running_server
-from websockets.sync.client import connect
 
 RATE_HZ = 1000
 STEP = {
@@ -58,9 +59,8 @@ def measure(folder: Path) -> None:
     due = round(run["duration_s"] * RATE_HZ) + 1
     tenth = len(lags_s) // 10
     drift_ms = (min(lags_s[-tenth:]) - min(lags_s[:tenth])) * 1e3
-    print(
-        f"{run['status']} after {run['duration_s']:.1f} s: {due} samples due, {run['sample_count']} stored, {seen} viewed, {stale} stale"
-    )
+    print(f"{run['status']} after {run['duration_s']:.1f} s:", end=" ")
+    print(f"{due} samples due, {run['sample_count']} stored, {seen} viewed, {stale} stale")
     print(f"drift against the wall clock, last tenth less first: {drift_ms:+.1f} ms")
     print(f"readings a second: {', '.join(rates)}")
     print(f"CPU: server {server_share:.1%} of a core; the emulators {bench_share:.1%}")

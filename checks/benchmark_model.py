@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+
 from mas_bdf import RELATIVE_TOLERANCE, Experiment, fit_percent, simulate_stress_pa
 
 RUST_BENCHMARK = ["cargo", "bench", "--quiet", "-p", "smarig-model", "--bench", "step", "--", "--json"]
@@ -39,7 +40,8 @@ def main() -> None:
     print(f"{'':22}{'ns a step':>12}{'s in all':>10}{'× hybrid':>10}")
     for name, total_s in totals_s.items():
         print(f"{name:22}{1e9 * total_s / steps:12.1f}{total_s:10.3f}{total_s / totals_s[HYBRID]:10.1f}")
-    print(f"BDF (CPU time, rtol {RELATIVE_TOLERANCE:g}) takes {totals_s[BDF] / totals_s[MAS]:.0f} times our MAS model's time.")
+    over_mas = totals_s[BDF] / totals_s[MAS]
+    print(f"BDF (CPU time, rtol {RELATIVE_TOLERANCE:g}) takes {over_mas:.0f} times our MAS model's time.")
     print(
         f"Stress FIT of our MAS model against BDF: median {np.median(fits_percent):.2f} %, "
         f"least {min(fits_percent):.2f} %; largest difference {worst_pa / 1e6:.2f} MPa."

@@ -75,9 +75,8 @@ def reaction(folder: Path) -> None:
                 start(bench, server, RAMP)
                 time.sleep(random.uniform(0.1, 0.2))
                 times_ms.append(time_to_safe_ms(bench, lambda: cause(bench, server)))  # noqa: B023
-        print(
-            f"{name}: safe after {statistics.median(times_ms):.0f} ms (median), {max(times_ms):.0f} ms (worst of {TRIALS})"
-        )
+        median_ms = statistics.median(times_ms)
+        print(f"{name}: safe after {median_ms:.0f} ms (median), {max(times_ms):.0f} ms (worst of {TRIALS})")
 
 
 def stall_a_viewer(server: Server) -> socket.socket:
@@ -106,8 +105,6 @@ def burdens(folder: Path) -> None:
         while not server.call(f"/runs/{long_run}")["ended_at"]:
             time.sleep(0.2)
 
-    # Inherited by the server, so that a write past its file size limit fails as on a full disk.
-    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     with rig(folder) as (bench, server):
         enough = threading.Event()
         exporter = threading.Thread(target=export_until, args=(server, long_run, enough))
@@ -118,21 +115,20 @@ def burdens(folder: Path) -> None:
             took_ms = time_to_safe_ms(bench, lambda: server.call("/rig/emergency-stop", {}))
             enough.set()
             exporter.join()
-        print(
-            f"a stalled viewer and an endless export, for 20 s: {losses(folder, server, run_id)}; emergency stop in {took_ms:.0f} ms"
-        )
+        lost = losses(folder, server, run_id)
+        print(f"a stalled viewer and an endless export, for 20 s: {lost}; emergency stop in {took_ms:.0f} ms")
 
         server.call("/rig/acknowledge", {})
         run_id = start(bench, server, SLOW_RAMP)
         time.sleep(2)
+        # A write past the file size limit fails as on a full disk.
         pid, unlimited = server.process.pid, resource.RLIM_INFINITY
         took_ms = time_to_safe_ms(bench, lambda: resource.prlimit(pid, resource.RLIMIT_FSIZE, (1, unlimited)))
         fault = server.call("/rig")["faults"][0]["code"]
         time.sleep(2)
         resource.prlimit(pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
-        print(
-            f"a disk that takes no more: {fault}, safe after {took_ms:.0f} ms; once it has room, {losses(folder, server, run_id)}"
-        )
+        lost = losses(folder, server, run_id)
+        print(f"a disk that takes no more: {fault}, safe after {took_ms:.0f} ms; once it has room, {lost}")
 
 
 def losses(folder: Path, server: Server, run_id: int) -> str:

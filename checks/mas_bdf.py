@@ -161,7 +161,8 @@ def simulate_stress_pa(experiment: Experiment) -> Series:
                 reached = int(np.searchsorted(times_s, time_s + 1e-9))
                 fractions[filled:reached], filled = path(times_s[filled:reached])[0], reached
             state = path(time_s)
-    return np.array([stress_pa(experiment.strain(t), x) for t, x in zip(times_s.tolist(), fractions.tolist())])
+    states = zip(times_s.tolist(), fractions.tolist(), strict=True)
+    return np.array([stress_pa(experiment.strain(t), x) for t, x in states])
 
 
 def fit_percent(reference: Series, other: Series) -> float:

@@ -9,8 +9,9 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from bench_process import smarig
 from pandas.testing import assert_frame_equal
+
+from bench_process import smarig
 
 NAME = '=1+1, "hot" wire Ä'
 # Long enough to fill more than one Parquet row group.
@@ -80,7 +81,9 @@ def test_files_say_where_they_came_from(data: Path, tmp_path: Path) -> None:
 def test_a_campaign_is_its_runs_one_after_another(data: Path, tmp_path: Path) -> None:
     table = pd.read_csv(export(data, tmp_path / "fit.csv", "--campaign", 1, "--metrics"))
     assert len(table) > 1 and table["stress_fit_percent"].between(0, 100).all()
-    runs = pd.concat([pd.read_csv(export(data, tmp_path / f"{run}.csv", run)) for run in table["run_id"]], ignore_index=True)
+    runs = pd.concat(
+        [pd.read_csv(export(data, tmp_path / f"{run}.csv", run)) for run in table["run_id"]], ignore_index=True
+    )
     columns = ["run_id", *MEASURED, *PREDICTED]
     csv, parquet = (export(data, tmp_path / name, "--campaign", 1) for name in ["all.csv", "all.parquet"])
     for whole in [pd.read_csv(csv), pd.read_parquet(parquet)]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import serial
+
 from bench_process import PATIENCE_S, running_bench, smarig, wait_until
 
 

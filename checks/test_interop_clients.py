@@ -7,11 +7,12 @@ from pathlib import Path
 
 import koradctl
 import pytest
-from bench_process import PATIENCE_S, running_bench, wait_until
 from pymeasure.adapters import SerialAdapter
 from pymeasure.instruments.keithley import Keithley2400
 from zaber_motion import CommandFailedException, DeviceDbSourceType, Library
 from zaber_motion.ascii import Connection
+
+from bench_process import PATIENCE_S, running_bench, wait_until
 
 ZABER_MICROSTEP_M = 0.124023437e-6
 
@@ -40,9 +41,7 @@ os._exit(0)
 
 def test_pymeasure_drives_the_keithley(tmp_path: Path) -> None:
     with running_bench(tmp_path) as bench:
-        adapter = SerialAdapter(
-            bench.port("power"), timeout=PATIENCE_S, write_termination="\n", read_termination="\n"
-        )
+        adapter = SerialAdapter(bench.port("power"), timeout=PATIENCE_S, write_termination="\n", read_termination="\n")
         meter = Keithley2400(adapter)
         meter.reset()
         meter.source_mode = "current"

@@ -11,9 +11,10 @@ import tty
 from typing import Any
 
 import pytest
-from bench_process import smarig
 from labmcp_bench_psu.simulator import make_simulator as make_supply
 from labmcp_keithley_smu.simulator import make_simulator as make_keithley
+
+from bench_process import smarig
 
 
 def drive(simulator: Any, config: dict[str, str], current: str, voltage_limit: str) -> dict[str, Any]:

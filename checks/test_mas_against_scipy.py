@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from mas_bdf import T_E, Experiment, fit_percent, simulate_stress_pa
 
 
