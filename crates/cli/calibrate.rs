@@ -5,19 +5,17 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, ensure};
-use smarig_exchange::table::{Channel, load_file};
-use smarig_input::{Area, Length, Power, Temperature, Time};
+use smarig_exchange::table::load_file;
 use smarig_lab::fitting::{
     Calibrated, CalibrationFile, CalibrationJob, CalibrationReport, CalibrationRequest, Monitor, Role,
 };
 use smarig_lab::imports::{Control, ImportOptions};
-use smarig_model::Material;
 use smarig_store::{DEFAULT_DATA_DIR, Store};
 use tempfile::NamedTempFile;
 
 use crate::compare::percent_cell;
-use crate::import::from_word;
-use crate::table_options::TableArgs;
+use crate::test_options::TestArgs;
+use crate::twin_options::MaterialArgs;
 
 /// Fit a material to measurements, and report how well it predicts them
 #[derive(clap::Args)]
@@ -46,19 +44,6 @@ pub struct Args {
     stored: StoredArgs,
     #[command(flatten)]
     test: TestArgs,
-    #[command(flatten)]
-    table: TableArgs,
-}
-
-/// Shared with `compare`.
-#[derive(clap::Args)]
-pub struct MaterialArgs {
-    /// A material file, in place of the runs' own or the built-in one
-    #[arg(long, value_name = "FILE")]
-    material: Option<PathBuf>,
-    /// Likewise, a stored material version
-    #[arg(long, value_name = "ID", conflicts_with = "material")]
-    pub material_id: Option<i64>,
 }
 
 #[derive(clap::Args)]
@@ -81,46 +66,6 @@ struct StoredArgs {
     data: PathBuf,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "What the files do not say about their tests")]
-struct TestArgs {
-    /// Such as "75 µm"
-    #[arg(long)]
-    diameter: Option<Length>,
-    /// The cross-section of a specimen that is not round, such as "2.28 mm2"
-    #[arg(long, conflicts_with = "diameter")]
-    area: Option<Area>,
-    /// The gauge length, such as "100 mm"
-    #[arg(long)]
-    length: Option<Length>,
-    /// A constant heating power, such as "310 mW"
-    #[arg(long)]
-    power: Option<Power>,
-    /// The constant temperature of the air, such as "37 C" [default: 298 K]
-    #[arg(long, visible_alias = "temperature", value_name = "TEMPERATURE", allow_hyphen_values = true)]
-    ambient: Option<Temperature>,
-    /// The time between rows
-    #[arg(long, value_name = "TIME")]
-    interval: Option<Time>,
-    /// Turn the sign of these channels, so that tension is positive: force,displacement
-    #[arg(long, value_name = "CHANNELS", value_delimiter = ',')]
-    reverse: Vec<Channel>,
-    /// Count displacement and strain from their first values
-    #[arg(long)]
-    zero: bool,
-    /// What the model is given: strain or stress [default: stress if heat moved the wire, else strain]
-    #[arg(long, value_parser = from_word::<Control>)]
-    control: Option<Control>,
-}
-
-impl MaterialArgs {
-    pub fn material(&self) -> anyhow::Result<Option<serde_json::Value>> {
-        let Some(path) = &self.material else { return Ok(None) };
-        let material = load_file(path).and_then(|bytes| Material::from_file_bytes(&bytes));
-        Ok(Some(serde_json::to_value(material.with_context(|| path.display().to_string())?)?))
-    }
-}
-
 pub fn run(args: Args) -> anyhow::Result<()> {
     let began = Instant::now();
     let files = args.read_files()?;
@@ -130,7 +75,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         run_ids: args.stored.runs,
         validation_run_ids: args.stored.validate_runs,
         campaign_id: args.stored.campaign,
-        material: args.start.material()?,
+        material: args.start.read_file()?,
         material_id: args.start.material_id,
         fix: args.fix,
         bound: args.bound,
@@ -153,21 +98,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
 impl Args {
     fn read_files(&self) -> anyhow::Result<Vec<CalibrationFile>> {
-        let TestArgs { diameter, area, length, power, ambient, interval, zero, control, .. } = self.test;
-        let (table, reverse) = (self.table.options(), self.test.reverse.clone());
-        let options = ImportOptions {
-            table,
-            diameter,
-            area,
-            length,
-            power,
-            ambient,
-            interval,
-            reverse,
-            zero,
-            control,
-            ..ImportOptions::default()
-        };
+        let options = self.test.options();
         ensure!(
             options == ImportOptions::default() || !self.files.is_empty() || !self.validate.is_empty(),
             "a stored run has its own geometry and conditions; those options are for files"

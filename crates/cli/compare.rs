@@ -7,7 +7,7 @@ use anyhow::Context;
 use smarig_lab::fitting::{CompareOptions, Comparison, ComparisonRow, ModelResult, compare};
 use smarig_store::{DEFAULT_DATA_DIR, Paging};
 
-use crate::calibrate::MaterialArgs;
+use crate::twin_options::MaterialArgs;
 
 /// Replay a campaign with the hybrid and the MAS model, and print each experiment's time and FIT
 #[derive(clap::Args)]
@@ -34,7 +34,7 @@ enum Format {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let options =
-        CompareOptions { material: args.material.material()?, material_id: args.material.material_id };
+        CompareOptions { material: args.material.read_file()?, material_id: args.material.material_id };
     crate::export::reading(&args.data, async |store| {
         let latest =
             store.campaigns(Paging { offset: 0, limit: 1 }).await?.items.first().map(|campaign| campaign.id);

@@ -1,14 +1,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use smarig_exchange::table::{Channel, load_file};
-use smarig_input::{Area, Length, Power, Temperature, Time};
-use smarig_lab::imports::{Control, ImportFile, ImportOptions, ModelKind};
-use smarig_model::Material;
+use smarig_exchange::table::load_file;
+use smarig_lab::imports::{ImportFile, ImportOptions};
 use smarig_record::Run;
 use smarig_store::{DEFAULT_DATA_DIR, Store};
 
-use crate::table_options::TableArgs;
+use crate::test_options::TestArgs;
+use crate::twin_options::TwinArgs;
 
 /// Store another machine's file as a run, with cycle metrics and, given enough, the twin and its residuals
 #[derive(clap::Args)]
@@ -32,85 +31,23 @@ pub struct Args {
     /// A stored specimen, which gives the geometry and the material
     #[arg(long, value_name = "ID")]
     specimen: Option<i64>,
-    /// Such as "75 µm"
-    #[arg(long)]
-    diameter: Option<Length>,
-    /// The cross-section of a specimen that is not round, such as "2.28 mm2"
-    #[arg(long, conflicts_with = "diameter")]
-    area: Option<Area>,
-    /// The gauge length, such as "100 mm"
-    #[arg(long)]
-    length: Option<Length>,
-    /// A constant heating power, such as "310 mW", for a file that has none
-    #[arg(long)]
-    power: Option<Power>,
-    /// The constant temperature of the air, such as "25 C"
-    #[arg(long, visible_alias = "temperature", value_name = "TEMPERATURE", allow_hyphen_values = true)]
-    ambient: Option<Temperature>,
-    /// The time between rows, for a file that has no time
-    #[arg(long, value_name = "TIME")]
-    interval: Option<Time>,
-    /// Turn the sign of these channels, so that tension is positive: force,displacement
-    #[arg(long, value_name = "CHANNELS", value_delimiter = ',')]
-    reverse: Vec<Channel>,
-    /// Count displacement and strain from their first values
-    #[arg(long)]
-    zero: bool,
     #[command(flatten)]
     twin: TwinArgs,
-    /// What the twin is given: strain or stress [default: stress if the load is held, else strain]
-    #[arg(long, value_parser = from_word::<Control>)]
-    control: Option<Control>,
     #[command(flatten)]
-    table: TableArgs,
-}
-
-/// Shared with `replay`.
-#[derive(clap::Args)]
-pub struct TwinArgs {
-    /// The twin's material file
-    #[arg(long, value_name = "FILE")]
-    material: Option<PathBuf>,
-    /// A stored material version for the twin
-    #[arg(long, value_name = "ID", conflicts_with = "material")]
-    pub material_id: Option<i64>,
-    /// hybrid or mas
-    #[arg(long, value_parser = from_word::<ModelKind>)]
-    pub model: Option<ModelKind>,
-}
-
-pub fn from_word<T: serde::de::DeserializeOwned>(word: &str) -> Result<T, String> {
-    smarig_input::from_value(word.into()).map_err(|error| error.message)
-}
-
-impl TwinArgs {
-    pub fn material(&self) -> anyhow::Result<Option<serde_json::Value>> {
-        let Some(path) = &self.material else { return Ok(None) };
-        let material = load_file(path).and_then(|bytes| Material::from_file_bytes(&bytes));
-        Ok(Some(serde_json::to_value(material.with_context(|| path.display().to_string())?)?))
-    }
+    test: TestArgs,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let options = ImportOptions {
-        table: args.table.options(),
         name: args.name,
         notes: args.notes,
         tags: args.tags,
         simulated: args.simulated,
         specimen_id: args.specimen,
-        diameter: args.diameter,
-        area: args.area,
-        length: args.length,
-        power: args.power,
-        ambient: args.ambient,
-        interval: args.interval,
-        reverse: args.reverse,
-        zero: args.zero,
-        material: args.twin.material()?,
-        material_id: args.twin.material_id,
+        material: args.twin.material.read_file()?,
+        material_id: args.twin.material.material_id,
         model: args.twin.model,
-        control: args.control,
+        ..args.test.options()
     };
     // Read first, so that a bad file does not even leave an empty data folder.
     let path = args.file.display().to_string();

@@ -19,7 +19,9 @@ mod run;
 mod serve;
 mod simulate;
 mod table_options;
+mod test_options;
 mod token;
+mod twin_options;
 
 use std::process::ExitCode;
 

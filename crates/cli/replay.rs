@@ -5,7 +5,8 @@ use smarig_input::Temperature;
 use smarig_lab::imports::{ReplayOptions, replay};
 use smarig_store::{DATABASE_FILE, DEFAULT_DATA_DIR};
 
-use crate::import::{TwinArgs, add_run};
+use crate::import::add_run;
+use crate::twin_options::TwinArgs;
 
 /// Predict a stored run anew with another material or model, as a new run
 #[derive(clap::Args)]
@@ -33,8 +34,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     );
     let options = ReplayOptions {
         name: args.name,
-        material: args.twin.material()?,
-        material_id: args.twin.material_id,
+        material: args.twin.material.read_file()?,
+        material_id: args.twin.material.material_id,
         model: args.twin.model,
         ambient: args.ambient,
     };

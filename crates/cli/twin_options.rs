@@ -1,0 +1,39 @@
+//! The choice of a material and a model, for the commands that predict or fit stored data.
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+use smarig_exchange::table::load_file;
+use smarig_lab::imports::ModelKind;
+use smarig_model::Material;
+
+#[derive(clap::Args)]
+pub struct MaterialArgs {
+    /// A material file, in place of the data's own material or the built-in one
+    #[arg(long, value_name = "FILE")]
+    material: Option<PathBuf>,
+    /// Likewise, a stored material version
+    #[arg(long, value_name = "ID", conflicts_with = "material")]
+    pub material_id: Option<i64>,
+}
+
+#[derive(clap::Args)]
+pub struct TwinArgs {
+    #[command(flatten)]
+    pub material: MaterialArgs,
+    /// hybrid or mas
+    #[arg(long, value_parser = from_word::<ModelKind>)]
+    pub model: Option<ModelKind>,
+}
+
+impl MaterialArgs {
+    pub fn read_file(&self) -> anyhow::Result<Option<serde_json::Value>> {
+        let Some(path) = &self.material else { return Ok(None) };
+        let material = load_file(path).and_then(|bytes| Material::from_file_bytes(&bytes));
+        Ok(Some(serde_json::to_value(material.with_context(|| path.display().to_string())?)?))
+    }
+}
+
+pub fn from_word<T: serde::de::DeserializeOwned>(word: &str) -> Result<T, String> {
+    smarig_input::from_value(word.into()).map_err(|error| error.message)
+}
