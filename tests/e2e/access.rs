@@ -13,6 +13,7 @@ const FOREIGN_ORIGIN: (&str, &str) = ("origin", "http://elsewhere.example");
 /// Written out, and not read from the server's own policy, so that a change to that has to be made twice.
 const PUBLIC: [&str; 5] =
     ["GET /health", "GET /openapi.json", "GET /session", "POST /session", "DELETE /session"];
+const DRY_RUNS: [&str; 2] = ["POST /check", "POST /imports/preview"];
 const STOPS: [&str; 2] = ["POST /rig/emergency-stop", "POST /rig/abort"];
 const OPERATORS_READINGS: [&str; 2] = ["GET /audit", "GET /backup"];
 
@@ -133,7 +134,8 @@ fn every_route_admits_only_whom_it_should() {
     assert_eq!(lab.ask(&lab.vic, "GET /rig", &Value::Null).json(200)["state"], "faulted");
     let trail = lab.trail();
     for action in actions.iter().filter(|action| !action.starts_with("GET ")) {
-        assert_eq!(trail.iter().filter(|line| line.contains(&format!(" {action} "))).count(), 3, "{action}");
+        let entries = trail.iter().filter(|line| line.contains(&format!(" {action} "))).count();
+        assert_eq!(entries, if is_among(action, &DRY_RUNS) { 0 } else { 3 }, "{action}");
     }
     for action in &actions {
         assert_admitted(action, &lab.ask(&lab.ana, action, &Value::Null));
