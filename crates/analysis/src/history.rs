@@ -9,9 +9,6 @@ use smarig_record::Sample;
 /// Set points that repeat differ by less than these.
 const SAME_STRAIN: f64 = 1e-4;
 const SAME_POWER_SHARE: f64 = 0.01;
-/// A reset ends where the one before it did, to within the noise. A hair short, and the last run's loop
-/// stays in memory; a hair past, and it is forgotten. These shares of the earlier power give each case.
-const EARLIER_RESETS: [f64; 2] = [1.006, 0.95];
 
 /// The extremes of a wire's earlier runs that later ones have not wiped out.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -71,20 +68,9 @@ impl History {
 
     /// A wire that was put in the clamps cold, and has since been through these extremes.
     pub fn replay(&self, wire: &Wire, ambient_k: f64) -> Hybrid {
-        self.replay_with(wire, ambient_k, EARLIER_RESETS[0])
-    }
-
-    /// The states that the wire may be in: one, or two if it has been reset before.
-    pub(crate) fn replays(&self, wire: &Wire, ambient_k: f64) -> Vec<Hybrid> {
-        let count = if self.visits.iter().any(|visit| visit.kind == Extreme::Hottest) { 2 } else { 1 };
-        EARLIER_RESETS[..count].iter().map(|&share| self.replay_with(wire, ambient_k, share)).collect()
-    }
-
-    fn replay_with(&self, wire: &Wire, ambient_k: f64, reset_share: f64) -> Hybrid {
         let mut model = Hybrid::start(wire, Input { strain: 0.0, power_w: 0.0, ambient_k });
         for visit in &self.visits {
-            let share = if visit.kind == Extreme::Hottest { reset_share } else { 1.0 };
-            model.settle(visit.strain, wire.steady_temperature_k(share * visit.power_w, ambient_k));
+            model.settle(visit.strain, wire.steady_temperature_k(visit.power_w, ambient_k));
         }
         model
     }

@@ -150,22 +150,13 @@ impl Dataset {
     }
 
     /// The model's output at each of `rows`, which are this dataset's or a selection of them.
-    /// Where the wire's history leaves two starting states, it is from the one that the rows bear out.
     pub(super) fn predict(&self, wire: &Wire, rows: &[Row]) -> Vec<Output> {
         let first = &self.rows[0];
-        let starts = match &self.history {
-            Some(history) => history.replays(wire, first.ambient_k),
-            None => vec![start_hybrid(wire, self.control, self.input(first, first))],
+        let model = match &self.history {
+            Some(history) => history.replay(wire, first.ambient_k),
+            None => start_hybrid(wire, self.control, self.input(first, first)),
         };
-        let squared_error = |outputs: &[Output]| -> f64 {
-            let errors = rows
-                .iter()
-                .zip(outputs)
-                .map(|(row, output)| self.response(row) - self.predicted_response(output));
-            errors.map(|error| error * error).sum()
-        };
-        let predictions = starts.into_iter().map(|model| self.follow(model, rows).collect::<Vec<_>>());
-        predictions.min_by(|a, b| squared_error(a).total_cmp(&squared_error(b))).unwrap_or_default()
+        self.follow(model, rows).collect()
     }
 
     fn input(&self, row: &Row, held: &Row) -> Input {

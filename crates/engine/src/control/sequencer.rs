@@ -69,6 +69,10 @@ enum Waiting {
     Time {
         until_s: f64,
     },
+    Cool {
+        to_k: f64,
+        until_s: f64,
+    },
     PowerRamp {
         from_w: f64,
         to_w: f64,
@@ -195,6 +199,9 @@ impl Sequencer {
                 return Ok(Waiting::PowerRamp { from_w: plant.heater.power_w(), to_w, start_s, duration_s });
             }
             Action::Wait { duration_s } => return Ok(Waiting::Time { until_s: start_s + duration_s }),
+            Action::Cool { to_k, longest_s } => {
+                return Ok(Waiting::Cool { to_k, until_s: start_s + longest_s });
+            }
             Action::Strain { strain, rate_per_s } => {
                 // The frame yields under the load at the far end, which only the twin can tell beforehand.
                 let yields = plant.scales.calibration.frame_compliance_m_per_n > 0.0;
@@ -246,6 +253,9 @@ impl Sequencer {
         match &mut self.waiting {
             Waiting::Nothing => true,
             Waiting::Time { until_s } => self.elapsed_s >= *until_s,
+            Waiting::Cool { to_k, until_s } => {
+                plant.twin.model.output().temperature_k <= *to_k || self.elapsed_s >= *until_s
+            }
             Waiting::PowerRamp { from_w, to_w, start_s, duration_s } => {
                 let over = self.elapsed_s >= *start_s + *duration_s;
                 let share = (self.elapsed_s - *start_s) / *duration_s;

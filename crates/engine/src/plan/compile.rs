@@ -16,6 +16,8 @@ const RESET_STRAIN: f64 = 0.004;
 const RESET_RATE_PER_S: f64 = 5e-3;
 const RESET_POWER_W: f64 = 0.5;
 const RESET_DIAMETER_TIMES_LENGTH_M2: f64 = 75e-6 * 0.1;
+/// A wire this little above the air has cooled.
+const COOLED_WITHIN_K: f64 = 0.5;
 /// Latent heat makes a transforming wire settle several times slower than its thermal time constant says.
 const SETTLING_TIME_CONSTANTS: f64 = 16.0;
 
@@ -25,6 +27,7 @@ pub(crate) struct Defaults {
     pub reset_power_w: f64,
     pub settle_s: f64,
     reset_rate_per_s: f64,
+    cooled_k: f64,
     area_m2: f64,
 }
 
@@ -37,6 +40,7 @@ impl Defaults {
                 * (geometry.diameter_m * geometry.length_m / RESET_DIAMETER_TIMES_LENGTH_M2),
             settle_s: SETTLING_TIME_CONSTANTS * scales.wire.time_constant_s() + supply_lag_s,
             reset_rate_per_s: RESET_RATE_PER_S.min(config.limits.max_speed.0 / geometry.length_m),
+            cooled_k: config.ambient_temperature.0 + COOLED_WITHIN_K,
             area_m2: scales.area_m2(),
         }
     }
@@ -66,6 +70,11 @@ impl Compiler<'_> {
                 let power = power.unwrap_or(Power(self.defaults.reset_power_w));
                 let to = |strain| Action::Strain { strain, rate_per_s: self.defaults.reset_rate_per_s };
                 self.program.extend([Action::step(field, format!("reset at {power}")), to(0.0)]);
+                // Heating alone ends where the last reset did, so noise would decide whether the minor loops
+                // of the runs in between are closed or remembered. Cooling closes them from the other side.
+                let cool =
+                    Action::Cool { to_k: self.defaults.cooled_k, longest_s: 2.0 * self.defaults.settle_s };
+                self.program.extend([Action::Power { power_w: 0.0 }, cool]);
                 self.heat(power, Some(Time(self.defaults.settle_s / 2.0)));
                 self.program.extend([to(RESET_STRAIN), to(0.0)]);
             }

@@ -30,6 +30,11 @@ pub(crate) enum Action {
     Wait {
         duration_s: f64,
     },
+    /// Waits until the twin is this cool, but no longer than `longest_s`.
+    Cool {
+        to_k: f64,
+        longest_s: f64,
+    },
     Strain {
         strain: f64,
         rate_per_s: f64,

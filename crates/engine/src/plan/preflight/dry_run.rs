@@ -117,6 +117,7 @@ impl<'a> DryRun<'a> {
                 self.power_w = to_w;
             }
             Action::Wait { duration_s } => self.wait(duration_s),
+            Action::Cool { to_k, longest_s } => self.cool(to_k, longest_s),
             Action::Strain { strain, rate_per_s } => self.move_to(strain, rate_per_s),
             Action::HoldForce { force_n } => {
                 let stress_pa = force_n / self.situation.scales.area_m2();
@@ -144,6 +145,14 @@ impl<'a> DryRun<'a> {
         while left_s > 0.0 {
             self.advance(dt_s.min(left_s), None);
             (left_s, dt_s) = (left_s - dt_s, dt_s * 1.3);
+        }
+    }
+
+    fn cool(&mut self, to_k: f64, longest_s: f64) {
+        let (mut left_s, dt_s) = (longest_s, self.time_constant_s() / 2.0);
+        while left_s > 0.0 && self.twin.output().temperature_k > to_k {
+            self.advance(dt_s.min(left_s), None);
+            left_s -= dt_s;
         }
     }
 
