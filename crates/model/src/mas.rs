@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use smarig_input::InputError;
 
 use crate::branch::Tangent;
-use crate::memory::{MAX_REVERSALS, Memory, is_loading};
+use crate::memory::{Memory, is_loading};
 use crate::root::Search;
 use crate::signals::{STEP_RANGE_S, STRAIN_RANGE, limited};
 use crate::thermal::Cooling;
@@ -18,8 +18,9 @@ const REVERSAL_PA: f64 = 3e6;
 const LEAST_LOOP_WIDTH_PA: f64 = 1e6;
 /// Beyond this exponent, a transition takes longer than any experiment.
 const FROZEN_EXPONENT: f64 = 45.0;
-/// The fraction only tends to 1.
-const FULL_MARTENSITE: f64 = 1.0 - 1e-6;
+/// The fraction only tends to 0 and to 1.
+const FULL_AUSTENITE: f64 = 1e-6;
+const FULL_MARTENSITE: f64 = 1.0 - FULL_AUSTENITE;
 /// A Newton step this short, a few hundred Pa, is the last; it leaves far less.
 const LAST_NEWTON_STEP: f64 = 1e-7;
 const SHORTEST_SUBSTEP_S: f64 = 0.5e-3;
@@ -258,6 +259,10 @@ impl Mas {
 
     fn update_memory(&mut self) {
         let stress_pa = self.stress_at_reference_pa();
+        if self.x <= FULL_AUSTENITE {
+            (self.depth, self.extreme_pa) = (0, stress_pa);
+            return;
+        }
         let direction = if is_loading(self.depth) { 1.0 } else { -1.0 };
         let retreat_pa = direction * (self.extreme_pa - stress_pa);
         let start = self.memory.branch_start(self.depth);
@@ -269,7 +274,8 @@ impl Mas {
             // The last reversal came to nothing: the wire is back on the branch before it.
             (self.depth, self.extreme_pa) = (self.depth - 1, stress_pa);
             self.close_loops();
-        } else if retreat_pa > REVERSAL_PA && self.depth < MAX_REVERSALS {
+        } else if retreat_pa > REVERSAL_PA {
+            self.depth = self.memory.make_room(self.depth);
             self.memory.push(self.depth, self.x);
             (self.depth, self.extreme_pa) = (self.depth + 1, stress_pa);
         }

@@ -5,7 +5,8 @@ use smarig_input::InputError;
 use crate::branch::Tangent;
 use crate::outer_loop::OuterPoint;
 
-/// The most reversal points a wire remembers. Deeper wiggles follow the current branch both ways.
+/// The most reversal points a wire remembers. To go deeper, it forgets the loop that differs least
+/// from the one around it.
 pub const MAX_REVERSALS: usize = 32;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -77,6 +78,27 @@ impl Memory {
     /// Turns round at `x`. `depth` must be below [`MAX_REVERSALS`]; the caller then adds one to it.
     pub fn push(&mut self, depth: usize, x: f64) {
         self.points[depth] = Reversal { x, reach: self.roundness * (self.branch_end(depth) - x).abs() };
+    }
+
+    /// Leaves room for a push, and returns the new depth.
+    ///
+    /// Cycles that shrink a little each time, as in training, nest without end. Ignoring further reversals would
+    /// take the hysteresis out of every later cycle; dropping a near copy of an earlier loop changes almost nothing.
+    #[inline]
+    pub fn make_room(&mut self, depth: usize) -> usize {
+        if depth < MAX_REVERSALS { depth } else { self.drop_least_distinct_loop() }
+    }
+
+    #[cold]
+    fn drop_least_distinct_loop(&mut self) -> usize {
+        let inset = |index: usize| (self.branch_end(index) - self.points[index].x).abs();
+        let distinctness = |first: usize| inset(first) + inset(first + 1);
+        // The last two points are the ends of the current branch.
+        let dropped = (0..MAX_REVERSALS - 3).min_by(|&a, &b| distinctness(a).total_cmp(&distinctness(b)));
+        for depth in dropped.unwrap_or(0)..MAX_REVERSALS - 2 {
+            self.push(depth, self.points[depth + 2].x);
+        }
+        MAX_REVERSALS - 2
     }
 
     /// The current loop's loading and unloading branch at T0, in Pa.

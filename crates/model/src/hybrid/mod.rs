@@ -170,6 +170,7 @@ impl Hybrid {
     #[inline(always)]
     fn trial(&mut self, grip: Grip, steady_k: f64) -> (Balance, Trial) {
         let physics = &*self.wire.0;
+        self.place.make_room(physics, &mut self.memory);
         let frozen_k = self.cooling.without_transformation_k(self.temperature_k, steady_k);
         let balance = Balance::new(physics, grip, self.place.x, frozen_k, &self.cooling);
         let solution = balance.solve(physics, &mut self.memory, &self.place);

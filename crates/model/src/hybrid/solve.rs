@@ -2,7 +2,7 @@
 
 use super::grip::Grip;
 use crate::branch::Tangent;
-use crate::memory::{MAX_REVERSALS, Memory, is_loading};
+use crate::memory::{Memory, is_loading};
 use crate::root::Search;
 use crate::thermal::Cooling;
 use crate::wire::Physics;
@@ -34,6 +34,15 @@ impl Place {
         let [loading, unloading] = memory.branches(depth, x, &outer);
         let branch = if is_loading(depth) { loading } else { unloading };
         Self { x, depth, branch, per_kelvin: outer.per_kelvin, cell }
+    }
+
+    /// Must come before each solution, which may add a reversal.
+    #[inline(always)]
+    pub fn make_room(&mut self, physics: &Physics, memory: &mut Memory) {
+        let depth = memory.make_room(self.depth);
+        if depth != self.depth {
+            *self = Self::new(physics, memory, self.x, depth, self.cell);
+        }
     }
 
     #[inline]
@@ -98,7 +107,7 @@ impl Balance {
         }
 
         let place = &mut solution.place;
-        if rising != is_loading(place.depth) && place.depth < MAX_REVERSALS {
+        if rising != is_loading(place.depth) {
             memory.push(place.depth, place.x);
             *place = Place::new(physics, memory, place.x, place.depth + 1, place.cell);
             residual = self.residual(place);
@@ -107,15 +116,12 @@ impl Balance {
         let tolerance = ROOT_TOLERANCE_PA * give;
         let direction = if rising { 1.0 } else { -1.0 };
         loop {
-            // With the memory full, the wire backs along its branch and forgets the point where that began.
-            let backing = rising != is_loading(place.depth);
-            let end = if backing { memory.branch_start(place.depth) } else { memory.branch_end(place.depth) };
+            let end = memory.branch_end(place.depth);
             if !self.follow(physics, memory, place, residual, (end, direction), tolerance) {
                 return solution;
             }
-            solution.turned |= backing;
-            solution.closed_loop |= !backing && place.depth >= 2;
-            let depth = if end == limit { 0 } else { place.depth - if backing { 1 } else { 2 } };
+            solution.closed_loop |= place.depth >= 2;
+            let depth = if end == limit { 0 } else { place.depth - 2 };
             *place = Place::new(physics, memory, end, depth, place.cell);
             residual = self.residual(place);
             if end == limit || residual.value * direction <= tolerance {

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use smarig_model::{Hybrid, MAX_REVERSALS};
+use smarig_model::{Hybrid, MAX_REVERSALS, Mas, Slack};
 
 use crate::{assert_near, input, wire_with};
 
@@ -126,6 +126,41 @@ fn a_full_memory_keeps_the_large_loops_and_empties_again() {
     let (shaken, calm) = (shaken.settle(0.041, T0_K), calm.settle(0.041, T0_K));
     assert_eq!(shaken.loop_depth, 1);
     assert_near(shaken.stress_pa, calm.stress_pa, 100.0);
+}
+
+#[test]
+fn cycles_that_shrink_for_ever_keep_their_hysteresis() {
+    let wire = wire_with(|_| ());
+    let mut hybrid = Hybrid::start(&wire, input(0.012, 0.41));
+    let mut mas = Mas::start(&wire, input(0.012, 0.41), Slack::Clamped);
+    let mut widths_pa = |cycle: u32| {
+        let reach = 0.014 - 2e-6 * f64::from(cycle);
+        let [_, up, _, down] = [-reach, 0.0, reach, 0.0].map(|offset| {
+            let to = input(0.026 + offset, 0.41);
+            [hybrid.step(20.0, to).stress_pa, mas.step(20.0, to).stress_pa]
+        });
+        [up[0] - down[0], up[1] - down[1]]
+    };
+    let early = (0..5).map(&mut widths_pa).last().unwrap();
+    assert!(early[0] > 100e6 && early[1] > 100e6, "{early:?}");
+    for cycle in 5..100 {
+        for (width_pa, early_pa) in widths_pa(cycle).into_iter().zip(early) {
+            assert_near(width_pa, early_pa, 2e6);
+        }
+    }
+    assert!(usize::from(hybrid.output().loop_depth) >= MAX_REVERSALS - 2);
+}
+
+#[test]
+fn both_models_forget_their_past_in_full_austenite() {
+    let wire = wire_with(|_| ());
+    let mut hybrid = Hybrid::start(&wire, input(0.0, 0.41));
+    let mut mas = Mas::start(&wire, input(0.0, 0.41), Slack::Clamped);
+    for to in [input(0.03, 0.41), input(0.0, 0.41), input(0.0, 0.6)] {
+        hybrid.step(10.0, to);
+        mas.step(10.0, to);
+    }
+    assert_eq!((hybrid.output().loop_depth, mas.output().loop_depth), (1, 1));
 }
 
 #[test]
