@@ -78,13 +78,13 @@ impl Relay {
                 item = news.recv() => {
                     // A run's end must follow its last samples, which were sent before it was stored.
                     for _ in 0..if ends_a_run(&item) { records.len() } else { 0 } {
-                        self.take_record(records.recv().await);
+                        self.take_record(records.recv().await).await;
                     }
                     self.take_news(item);
                 }
                 record = records.recv(), if rig_is_there => {
                     rig_is_there = !matches!(record, Err(RecvError::Closed));
-                    self.take_record(record);
+                    self.take_record(record).await;
                 }
                 Ok(()) = status.changed() => {}
                 _ = closing.changed() => return,
@@ -95,7 +95,7 @@ impl Relay {
         }
     }
 
-    fn take_record(&mut self, record: Result<Record, RecvError>) {
+    async fn take_record(&mut self, record: Result<Record, RecvError>) {
         match record {
             Ok(Record::Samples { run_id, samples, fit }) => self.send_samples(run_id, &samples, fit),
             Ok(Record::Event(event)) => self.send(&LiveMessage::Event { event }),
@@ -105,6 +105,8 @@ impl Relay {
             Err(RecvError::Lagged(missed)) => self.send(&LiveMessage::Gap { missed }),
             Ok(_) | Err(RecvError::Closed) => {}
         }
+        // The clients just woken may be queued on this thread, and a fast bench always has another record ready.
+        tokio::task::yield_now().await;
     }
 
     fn take_news(&self, news: Result<News, RecvError>) {
