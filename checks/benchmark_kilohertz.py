@@ -7,7 +7,9 @@ import json
 import os
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
+from statistics import fmean
 
 from websockets.sync.client import connect
 
@@ -30,6 +32,10 @@ def cpu_s(pid: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def stolen_s() -> float:
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def measure(folder: Path) -> None:
     with (
         running_bench(folder / "bench", "--bench-fast") as bench,
@@ -39,14 +45,19 @@ def measure(folder: Path) -> None:
         processes = [server.process.pid, bench.process.pid]
         server.call("/runs", {"protocol": {"steps": [STEP]}})
         started_s, before_s = time.monotonic(), [cpu_s(pid) for pid in processes]
+        stolen_before_s = stolen_s()
         seen = stale = 0
         lags_s = []
+        rates: defaultdict[str, list[float]] = defaultdict(list)
         for text in live:
             message = json.loads(text)
             if message["type"] == "samples" and message["run_id"] is not None:
                 seen += len(message["samples"])
                 stale += sum(any(sample["stale"].values()) for sample in message["samples"])
                 lags_s.append(time.monotonic() - message["samples"][-1]["time_s"])
+            elif message["type"] == "status" and seen > 2 * RATE_HZ:
+                for device in message["rig"]["devices"]:
+                    rates[device["role"]].append(device["readings_per_s"])
             elif message["type"] == "run" and message["run"]["ended_at"]:
                 run = message["run"]
                 break
@@ -54,7 +65,7 @@ def measure(folder: Path) -> None:
         server_share, bench_share = (
             (cpu_s(pid) - was_s) / wall_s for pid, was_s in zip(processes, before_s, strict=True)
         )
-        rates = [f"{device['role']} {device['readings_per_s']:.0f}" for device in server.call("/rig")["devices"]]
+        stolen_share = (stolen_s() - stolen_before_s) / wall_s
 
     due = round(run["duration_s"] * RATE_HZ) + 1
     tenth = len(lags_s) // 10
@@ -62,8 +73,9 @@ def measure(folder: Path) -> None:
     print(f"{run['status']} after {run['duration_s']:.1f} s:", end=" ")
     print(f"{due} samples due, {run['sample_count']} stored, {seen} viewed, {stale} stale")
     print(f"drift against the wall clock, last tenth less first: {drift_ms:+.1f} ms")
-    print(f"readings a second: {', '.join(rates)}")
+    print("readings a second:", ", ".join(f"{role} {fmean(values):.0f}" for role, values in rates.items()))
     print(f"CPU: server {server_share:.1%} of a core; the emulators {bench_share:.1%}")
+    print(f"the host of this virtual machine, if it is one, held back {stolen_share:.1%} of a core")
 
 
 if __name__ == "__main__":

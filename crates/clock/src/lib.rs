@@ -6,12 +6,17 @@
 mod lockstep;
 mod speed;
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use lockstep::Hold;
 use lockstep::Lockstep;
 pub use speed::Speed;
+
+thread_local! {
+    static WOKEN_AT: Cell<Instant> = Cell::new(Instant::now());
+}
 
 #[derive(Clone)]
 pub struct Clock(Source);
@@ -112,9 +117,22 @@ impl Clock {
         &self,
         main: impl Future<Output = T> + Send + 'static,
     ) -> std::io::Result<T> {
+        self.block_on_in_turns(Duration::ZERO, main)
+    }
+
+    /// The same, but on the machine's clock the thread sleeps out `turn` each time it has woken, and then takes all that
+    /// has happened meanwhile at once. Waking costs more than the work, when it happens thousands of times a second.
+    pub fn block_on_in_turns<T: Send + 'static>(
+        &self,
+        turn: Duration,
+        main: impl Future<Output = T> + Send + 'static,
+    ) -> std::io::Result<T> {
         let mut builder = tokio::runtime::Builder::new_current_thread();
         if let Some(lockstep) = self.as_lockstep().cloned() {
             builder.on_thread_park(move || lockstep.advance());
+        } else if !turn.is_zero() {
+            builder.on_thread_unpark(|| WOKEN_AT.set(Instant::now()));
+            builder.on_thread_park(move || std::thread::sleep(turn.saturating_sub(WOKEN_AT.get().elapsed())));
         }
         let runtime = builder.enable_all().build()?;
         // As a task, `main` counts as runnable when the runtime decides whether everything waits.

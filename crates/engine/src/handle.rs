@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use smarig_clock::Clock;
 use smarig_input::InputError;
@@ -15,6 +16,11 @@ use crate::{
     Calibration, Chore, Cleared, Control, Finding, MountedWire, Record, Records, Refusal, RigConfig,
     RigState, RigStatus, Situation,
 };
+
+/// A rig that samples faster than this takes its instruments' replies in turns, not one by one. A turn this long
+/// still leaves room for a reading each millisecond and the commands in between.
+const FAST_RIG_HZ: f64 = 500.0;
+const FAST_RIG_TURN: Duration = Duration::from_micros(550);
 
 pub struct Setup {
     pub config: RigConfig,
@@ -59,9 +65,10 @@ impl Engine {
     /// Starts the rig loop on a thread of its own.
     pub fn start(setup: Setup) -> Result<(Self, Records), StartError> {
         let clock = setup.clock.clone();
+        let turn = if setup.config.sample_rate.0 > FAST_RIG_HZ { FAST_RIG_TURN } else { Duration::ZERO };
         let (runner, engine, records) = Runner::new(setup, true)?;
         std::thread::Builder::new().name("rig-loop".into()).spawn(move || {
-            if let Err(error) = clock.block_on(runner.run()) {
+            if let Err(error) = clock.block_on_in_turns(turn, runner.run()) {
                 tracing::error!("the rig loop could not run: {error}");
             }
         })?;

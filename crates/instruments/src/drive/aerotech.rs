@@ -64,6 +64,8 @@ const MOVE_ACTIVE: u32 = 1 << 3;
 const HOMING: u32 = 1 << 14;
 const DECIMALS: usize = 9;
 const FAULT_INTERVAL: Duration = Duration::from_millis(50);
+/// Polled faster than this, a moving axis is asked only for its position in between.
+const MOVING_STATUS_INTERVAL: Duration = Duration::from_millis(8);
 /// Without it the reply to a move may come only when the move ends.
 const DO_NOT_BLOCK: &str = "WAIT MODE NOWAIT";
 
@@ -152,6 +154,7 @@ pub(super) struct Aerotech {
     fault_query: String,
     /// What the status should be, going by the last reply and the commands since.
     expected: Option<Status>,
+    status_due: Duration,
     fault: Option<String>,
     fault_due: Duration,
     scale: Scale,
@@ -167,6 +170,7 @@ impl Aerotech {
             position_query: format!("PFBK({axis})"),
             fault_query: format!("AXISFAULT({axis})"),
             expected: None,
+            status_due: Duration::ZERO,
             fault: None,
             fault_due: Duration::ZERO,
             scale: Scale::new(config.unit, config.sign, config.origin, config.rate.0),
@@ -262,7 +266,12 @@ impl Instrument for Aerotech {
 impl Drive for Aerotech {
     /// Status first, so that a reading which says "still" has the final position.
     async fn read(&mut self, link: &mut Link) -> Result<DriveReading> {
-        let Status { moving, .. } = self.status(link).await?;
+        let now = link.clock.now();
+        let mut moving = now < self.status_due && self.expected.is_some_and(|status| status.moving);
+        if !moving {
+            moving = self.status(link).await?.moving;
+            self.status_due = now + MOVING_STATUS_INTERVAL;
+        }
         let position_m = self.position_m(link, moving).await?;
         let at = link.answered_at(Duration::ZERO);
         if at >= self.fault_due {
