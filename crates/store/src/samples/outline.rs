@@ -135,14 +135,18 @@ impl<'a> Pen<'a> {
         let (from, to) = (self.codec.row_id(indices.start), self.codec.row_id(indices.end));
         let stored: u64 = sql!(count, from, to, limit).column(&mut *db).await?.pop().unwrap_or(0);
 
+        outline.decimated |= stored > self.max_points as u64;
         let samples = if stored <= self.max_points as u64 {
             read::range(&mut *db, self.codec, indices, stored).await?
+        } else if stored <= self.scan_budget {
+            let mut slices = self.empty_slices(&indices);
+            let mut all = read::range(&mut *db, self.codec, indices, stored).await?;
+            all.iter().for_each(|sample| slices.at(sample.index).add(sample));
+            let chosen = slices.choose(&self.tracks, self.max_points);
+            all.retain(|sample| chosen.binary_search(&sample.index).is_ok());
+            all
         } else {
-            outline.decimated = true;
-            let chosen = self
-                .slices(db, indices, stored <= self.scan_budget)
-                .await?
-                .choose(&self.tracks, self.max_points);
+            let chosen = self.slices_from_summaries(db, indices).await?.choose(&self.tracks, self.max_points);
             read::at(&mut *db, self.codec, &chosen).await?
         };
 
@@ -155,15 +159,18 @@ impl<'a> Pen<'a> {
         Ok(())
     }
 
-    async fn slices(&self, db: &mut SqliteConnection, indices: Range<u64>, scan: bool) -> Result<Slices> {
-        let length = indices.end - indices.start;
+    fn empty_slices(&self, indices: &Range<u64>) -> Slices {
         // Channels often peak on the same samples, so start with more slices than are sure to fit.
         let wanted = (self.max_points / 2).min(2000) as u64;
-        let mut slices =
-            Slices { first_index: indices.start, width: length.div_ceil(wanted), summaries: Vec::new() };
+        let width = (indices.end - indices.start).div_ceil(wanted);
+        Slices { first_index: indices.start, width, summaries: Vec::new() }
+    }
+
+    async fn slices_from_summaries(&self, db: &mut SqliteConnection, indices: Range<u64>) -> Result<Slices> {
+        let mut slices = self.empty_slices(&indices);
         // The coarsest level that still has half as many blocks as there are slices.
         let level = BLOCK.iter().rposition(|&size| size <= 2 * slices.width).unwrap_or(0);
-        let mut pending = vec![(indices, Some(level).filter(|_| !scan))];
+        let mut pending = vec![(indices, Some(level))];
         while let Some((mut indices, level)) = pending.pop() {
             let Some(level) = level else {
                 while !indices.is_empty() {
