@@ -11,7 +11,7 @@ declare global {
   }
 }
 
-const REDRAWS = 200;
+const REDRAWS = 400;
 const FLOOD_SPEED = 300;
 
 /** Runs in the page, before the console does. */
@@ -28,7 +28,8 @@ function installProbe(): void {
     }
   };
 
-  // From the start of a frame to the first task after it: the script, style, layout and paint of all seven plots.
+  // From the start of a frame to the first task after it: script, style, layout and paint.
+  // The two loops are drawn in one frame, and the five traces in the next.
   const requestFrame = window.requestAnimationFrame.bind(window);
   const afterFrame = new MessageChannel();
   afterFrame.port1.onmessage = ({ data }: MessageEvent<number>) => probe.redrawsMs?.push(performance.now() - data);

@@ -26,6 +26,8 @@ let frameWanted = false;
 
 /** Changes once a frame, at most. */
 export const frame = signal<Recordings>({ ...recordings });
+/** The same, one frame later: loops and traces take turns, so that neither holds up the page for long. */
+export const traceFrame = signal<Recordings>({ ...recordings });
 export const backfillProblem = signal<Problem>();
 
 function requestFrame(): void {
@@ -34,6 +36,7 @@ function requestFrame(): void {
   // In a hidden tab the frame never comes, and nothing is drawn.
   requestAnimationFrame(() => {
     frame.value = { ...recordings };
+    requestAnimationFrame(() => (traceFrame.value = { ...recordings }));
     setTimeout(() => (frameWanted = false), LEAST_FRAME_MS);
   });
 }
@@ -89,5 +92,5 @@ export const backfill = paced(async () => {
     backfillProblem.value = problem.code === "unreachable" ? undefined : problem;
   }
   held = undefined;
-  frame.value = { ...recordings };
+  frame.value = traceFrame.value = { ...recordings };
 });

@@ -3,7 +3,7 @@ import type { ChannelName } from "../../charts/channels";
 import { pens } from "../../charts/pens";
 import { plotted } from "../../charts/quantities";
 import { TraceStack, type Strip } from "../../charts/TraceStack";
-import { frame } from "../../live/recorder";
+import { traceFrame } from "../../live/recorder";
 import { RECENT_S } from "../../live/recording";
 import { settings } from "../../live/rig";
 import type { Range } from "../../plot/figure";
@@ -23,7 +23,7 @@ function residual(strip: Strip, alarmBand: number | undefined): Strip {
 }
 
 export function LiveTraces() {
-  const { run, current } = frame.value;
+  const { run, current } = traceFrame.value;
   const whole = wholeRun.value ? run : undefined;
   const endS = (whole ?? current).latest?.time_s ?? 0;
   const timeS: Range = whole
