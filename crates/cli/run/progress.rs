@@ -38,7 +38,7 @@ impl Progress {
     pub fn say_ended(&self, count: &str, run: &Run) {
         let fit = |percent: Option<f64>| percent.map_or("none".into(), |percent| format!("{percent:.1} %"));
         self.say(&format!(
-            "{count}run {} \"{}\"{}: {} after {}; stress FIT {}, resistance FIT {}",
+            "{count}run {} \"{}\"{}: {}; took {}; stress FIT {}, resistance FIT {}",
             run.id,
             run.name,
             if run.simulated { " (simulated)" } else { "" },
