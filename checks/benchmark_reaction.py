@@ -75,6 +75,8 @@ def reaction(folder: Path) -> None:
                 start(bench, server, RAMP)
                 time.sleep(random.uniform(0.1, 0.2))
                 times_ms.append(time_to_safe_ms(bench, lambda: cause(bench, server)))  # noqa: B023
+                # The guard reads back what it did, which it cannot once the bench is gone.
+                time.sleep(0.3)
         median_ms = statistics.median(times_ms)
         print(f"{name}: safe after {median_ms:.0f} ms (median), {max(times_ms):.0f} ms (worst of {TRIALS})")
 
