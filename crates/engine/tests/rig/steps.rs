@@ -1,5 +1,5 @@
 use serde_json::json;
-use smarig_bench::{BenchOptions, WireOptions};
+use smarig_bench::{BenchOptions, Instruments, WireOptions};
 use smarig_protocol::{Protocol, Purpose, Retention};
 use smarig_record::{RunStatus, Severity};
 
@@ -33,6 +33,36 @@ fn a_tensile_test_meets_its_set_points_and_misses_no_sample() {
             "from loading to unloading: {edges:?}"
         );
         assert_eq!(log.codes(Severity::Warning), [""; 0]);
+    });
+}
+
+#[test]
+fn a_reset_makes_a_run_independent_of_the_one_before() {
+    on_bench(seeded(2), async |rig| {
+        let test = |peak, power| protocol(json!([{"kind": "reset"}, triangle(peak, "5e-3 /s", power, 1)]));
+        let mut energies = Vec::new();
+        for before in ["1.8 %", "3.5 %", "1.8 %", "2.5 %", "1.8 %"] {
+            rig.run(&test(before, "310 mW")).await;
+            let (_, log) = rig.run(&test("1.5 %", "360 mW")).await;
+            let heated = log.samples.iter().find(|sample| sample.power_w > Some(0.1)).unwrap();
+            assert!(heated.time_s > 1.0 && heated.twin_temperature_k < Some(305.0), "{heated:?}");
+            energies.push(log.cycles[0].dissipated_energy_j_per_m3.unwrap());
+        }
+        assert!(energies.iter().all(|energy| (energy / energies[0] - 1.0).abs() < 0.02), "{energies:?}");
+    });
+}
+
+#[test]
+fn a_kilohertz_rig_misses_no_sample_and_meets_its_strain() {
+    let instruments = Instruments { fast: true, ..Instruments::default() };
+    on_bench(BenchOptions { instruments, ..seeded(3) }, async |rig| {
+        let (end, log) = rig.run(&protocol(json!([triangle("2 %", "1e-2 /s", "360 mW", 2)]))).await;
+        assert_eq!((end.status, log.cycles.len()), (RunStatus::Completed, 2));
+        for (index, sample) in log.samples.iter().enumerate() {
+            assert!((sample.time_s - 1e-3 * index as f64).abs() < 1e-9 && !sample.stale.any(), "{sample:?}");
+        }
+        assert!(log.cycles.iter().all(|cycle| (cycle.peak_strain.unwrap() - 0.02).abs() < 2e-4));
+        rig.assert_safe();
     });
 }
 
