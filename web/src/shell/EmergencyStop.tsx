@@ -1,5 +1,5 @@
 import { signal } from "@preact/signals";
-import { useEffect } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 import { answer, api } from "../api/client";
 import { Problem } from "../api/problem";
 
@@ -27,7 +27,7 @@ function onKey(event: KeyboardEvent): void {
 }
 
 export function EmergencyStop() {
-  useEffect(() => {
+  useLayoutEffect(() => {
     addEventListener("keydown", onKey, { capture: true });
     return () => removeEventListener("keydown", onKey, { capture: true });
   }, []);

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Icon } from "./Icon";
 
 interface Props {
@@ -13,7 +13,7 @@ export function FileDrop({ onFile, compact, children }: Props) {
   const [hovering, setHovering] = useState(false);
   const take = useRef(onFile);
   take.current = onFile;
-  useEffect(() => {
+  useLayoutEffect(() => {
     const listening = new AbortController();
     const follow = (event: DragEvent) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
