@@ -91,10 +91,10 @@ fn known_weights_correct_the_load_cell() {
     assert!((number(&calibration["gain"]) * 1.08 - 1.0).abs() < 1e-3, "{calibration}");
     server.until("/rig", |rig| (number(&rig["latest_sample"]["force_n"]) - 0.2 * 9.806_65).abs() < 0.003);
     server.inject(&json!({ "kind": "remove_weight" }));
-    // Takes a second of rig time. A run that began as the weight came off would take that for a broken wire.
-    assert!(
-        (number(&server.command("/rig/weigh")["reading_n"]) - number(&points[0]["reading"])).abs() < 0.003
-    );
+    // Work that began just as the weight came off would take that for a broken wire.
+    let unloaded = server.until("/rig", |rig| number(&rig["latest_sample"]["force_n"]).abs() < 0.003);
+    let calm_s = number(&unloaded["latest_sample"]["time_s"]) + 0.2;
+    server.until("/rig", |rig| number(&rig["latest_sample"]["time_s"]) > calm_s);
 
     server.send("PUT", "/rig/frame-compliance", &json!({ "compliance": "5 µm/N" })).json(200);
     let inputs = server.get(&format!("/runs/{}/inputs", server.complete(&hold("calibrated", 1.0))["id"]));
