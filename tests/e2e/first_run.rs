@@ -85,7 +85,7 @@ fn a_stalled_viewer_is_told_or_dropped_and_costs_the_run_nothing() {
     let server = Server::fastest(&folder);
     let (mut stalled, mut thinned) = (server.live(), Live::connect(&server.address, "?thin=true"));
     let id = server.start_run(&hold("long", 400.0));
-    let messages = thinned.until(|message| message["type"] == "samples" && message["run_id"] == id);
+    let messages = thinned.until_run_ends();
     let run = server.ended(id);
     assert_eq!(run["status"], "completed");
     assert!(number(&run["sample_count"]) >= 40_000.0);
